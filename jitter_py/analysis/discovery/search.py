@@ -115,10 +115,6 @@ class _Search:
         for line in trace.lines:
             source = residual_source(self.cells, line)
             found[line.y] = (source,) if source else ()
-            self.notes.append(
-                f"The line fitted to {line.y} enters through its points. That gives the right u, but too many degrees "
-                "of freedom where the points are few. UNC_PREDICT and UNC_CALIBRATE give both."
-            )
         self._add_proven(found, trace)
         self.notes += drop_counted_twice(found, trace, self.tracer, self.stated)[:_MOST_NOTES]
         name_left_out(found, trace, self.tracer, self.stated)

@@ -81,6 +81,7 @@ def row_sources(data: InputData, values: Mapping[Cell, FloatArray], entries: Col
         np.array([read.source.type == "A" for _, read in kept], dtype=bool),
         _correlation(data, [read for _, read in kept], deviations, rows),
         isinstance(data.correlation, BetweenSources),
+        tuple(read.source.pool for _, read in kept),
     )
     return RowSources(inputs, amounts, centres, deviations, [*marks, *(amounts == 0)], sound)
 

@@ -1,9 +1,11 @@
 """Inputs from the rows of a table of sources, whether it is in a workbook or given from Python."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from jitter_py.analysis.discovery.formulas import link_target
 from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.lists import Entry, Listing
 from jitter_py.analysis.sources.correlations import correlate_sources
@@ -54,8 +56,9 @@ def read_table_rows(
     limited = [Stated("limit", entry) for entry in limits.entries.values()]
     reader = SourceReader(calculator, [*(one for each in stated for one in each), *limited], cells)
     data = InputData([], cells, [], value_cells=[each.cell for each in listed])
+    pools = _pools(calculator, [one for each in stated for one in each])
     for index, (each, own) in enumerate(zip(listed, stated, strict=True)):
-        sources = [_read(reader, one, each) for one in own]
+        sources = [_read(reader, one, each, pools.get(one.amount.cell)) for one in own]
         data.stated.append(sources)
         data.inputs.append(with_limits(with_sources(each.given, sources), limits[index], each.cell, reader))
         for (_, row), source in zip(each.rows, sources, strict=True):
@@ -88,9 +91,19 @@ def _are_means(cells: Cells, cell: Cell, area: Area) -> bool:
     return any(averaged_areas(cells, each) for each in (cell, *numbers_in(cells, [start])[:1]))
 
 
-def _read(reader: SourceReader, stated: Stated, listed: Listed) -> ReadSource:
+def _pools(calculator: Calculator | None, stated: Sequence[Stated]) -> dict[Cell | None, str]:
+    """For each amount that serves several sources, in a row for a range or through links: the cell that holds it."""
+    if calculator is None:
+        return {}
+    amounts = [each.amount.cell for each in stated if each.amount.cell]
+    homes = {cell: link_target(calculator.cells, cell) for cell in set(amounts)}
+    uses = Counter(homes[cell] for cell in amounts)
+    return {cell: str(home) for cell, home in homes.items() if uses[home] > 1}
+
+
+def _read(reader: SourceReader, stated: Stated, listed: Listed, pool: str | None) -> ReadSource:
     found = reader.read(stated, listed.given, listed.cell, valued=listed.valued)
-    source = found.source
+    source = found.source if found.amount.keyword else replace(found.source, pool=pool)
     if not listed.valued:  # the whole budget is relative, and in fractions
         source = replace(source, amount=found.amount.size(1.0))
     name = source.name or found.amount.keyword or ("Type A" if source.type == "A" else "Type B")

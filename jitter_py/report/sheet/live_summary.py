@@ -79,6 +79,8 @@ class Summary:
         self._source_rows = range(self._rows.stop + 2, self._rows.stop + 2 + len(self._stated))
         self._by_source = isinstance(data.correlation, BetweenSources)
         self._terms = self._source_rows if self._by_source else self._rows
+        self._pools = [each.source.pool for each in self._stated]
+        self._dof_terms = self._source_rows if any(self._pools) else self._terms
         self._matrix = Cell(sheet, self._source_rows.stop + 2, 3).block(len(self._terms), len(self._terms))
         self._pattern = self._present_correlation()
         self.steps = [f"$I${row}" for row in self._rows]
@@ -108,6 +110,7 @@ class Summary:
         if self._data.correlation is not None:
             self._correlation()
         self._sum_terms()
+        self._sum_dofs()
         if results:
             self.styled_cells[self.working.moved(-2, 0)] = StyledCell("Working", _SECTION)
             note = "The calculation is repeated with each input moved up and down by its step, without any rounding."
@@ -154,12 +157,13 @@ class Summary:
         fixed = self._analysis.coverage_factor
         whole = "INT(B10*(1+1E-7))"
         factor = f"IF(IF(ISNUMBER(B10),B10<1E9,FALSE),TINV(1-B12,{whole}),NORMSINV((1+B12)/2))"
+        spread_of_dofs = f"SUM({self._column('N', self._dof_terms)})"
         lines = {
             6: ("Result", self._analysis.result.area.reference if self._budget.has_value else "0"),
             7: ("Expanded uncertainty U", "B11*B8"),
             8: ("Standard uncertainty u", f"SQRT(MAX(SUM({self._column('L')}),0))"),
             9: ("Maximum uncertainty", f"SUMPRODUCT(ABS({self._column('K', self._rows)}))"),
-            10: ("Effective DOF", f'IF(SUM({self._column("N")})=0,"∞",1/SUM({self._column("N")}))'),
+            10: ("Effective DOF", f'IF({spread_of_dofs}=0,"∞",1/{spread_of_dofs})'),
             11: ("Coverage factor", None if fixed else factor),
             12: ("Confidence", None),
             13: ("Random part", self._part("D")),
@@ -267,19 +271,33 @@ class Summary:
             self._formula(corner.moved(row, column).address, formula)
 
     def _sum_terms(self) -> None:
-        """Each term's part of the variance, and of Welch-Satterthwaite: correlated terms with one DOF are one."""
-        dofs = [each.source.dof for each in self._stated] if self._by_source else [e.dof for e in self._budget.inputs]
-        groups = {int(n): group for group in dof_groups(self._pattern, np.array(dofs)) for n in group}
+        """Each term's part of the variance."""
         for index, n in enumerate(self._terms):
-            joint, shares = f"K{n}", f"M{n}"
+            joint = f"K{n}"
             if self._data.correlation is not None:
-                correlations = self._matrix.first.moved(0, index).block(len(self._terms), 1).address
-                joint = f"SUMPRODUCT({correlations},{self._column('K')})"
-                shares = f"SUMPRODUCT(({correlations}<>0)*({self._column('H')}=H{n})*{self._column('M')})"
-                further = (self._terms[other] for other in groups[index] if not self._pattern[index, other])
-                shares += "".join(f"+(H{row}=H{n})*M{row}" for row in further)
+                joint = f"SUMPRODUCT({self._correlations(index)},{self._column('K')})"
             self._formula(f"L{n}", f"K{n}*{joint}", _SCIENTIFIC)
-            self._formula(f"N{n}", f"IF(ISNUMBER(H{n}),M{n}*({shares})/H{n},0)", _SCIENTIFIC)
+
+    def _sum_dofs(self) -> None:
+        """Each term's part of Welch-Satterthwaite. Those with one DOF are one, if they are correlated or pooled."""
+        rows, correlated = self._dof_terms, self._data.correlation is not None
+        terms = [each.source for each in self._stated] if rows == self._source_rows else self._budget.inputs
+        groups = dof_groups(self._pattern if correlated else None, np.array([each.dof for each in terms]), self._pools)
+        if joined := correlated or any(self._pools):
+            self._put(f"P{rows.start - 1}", "DOF term", HEADING)
+        for number, group in enumerate(groups, 1):
+            for index in group.tolist():
+                n = rows[index]
+                shares = f"M{n}"
+                if joined:
+                    self._put(f"P{n}", number, _FIGURE)
+                    same = f"({self._column('P', rows)}=P{n})"
+                    same = f"({same}+({self._correlations(index)}<>0)>0)" if correlated else same
+                    shares = f"SUMPRODUCT({same}*({self._column('H', rows)}=H{n})*{self._column('M', rows)})"
+                self._formula(f"N{n}", f"IF(ISNUMBER(H{n}),M{n}*{shares}/H{n},0)", _SCIENTIFIC)
+
+    def _correlations(self, index: int) -> str:
+        return self._matrix.first.moved(0, index).block(len(self._terms), 1).address
 
     def _column(self, letter: str, rows: range | None = None) -> str:
         """Of the terms, unless other rows are given."""

@@ -185,6 +185,14 @@ def combine(terms: FloatArray, correlation: FloatArray) -> tuple[float, FloatArr
     return largest * math.sqrt(variance), parts / variance + 0.0
 
 
+def _effective_dof(
+    terms: Sequence[Input | Source], shares: FloatArray, matrix: FloatArray | None, pools: Sequence[str | None] = ()
+) -> float:
+    dofs = np.array([each.dof for each in terms])
+    groups = dof_groups(matrix, dofs, pools)
+    return coverage.effective_dof(*np.array([(shares[g].sum(), dofs[g].min()) for g in groups]).reshape(-1, 2).T)
+
+
 def make_budget(
     value: float,
     inputs: Sequence[Input],
@@ -202,19 +210,23 @@ def make_budget(
     if not math.isfinite(sum(np.abs(terms).tolist())):
         raise JitterError("The uncertainty is too large to hold as a number. Check the inputs' units.")
     standard, shares = combine(terms, matrix)
-    dofs = np.array([each.dof for each in quantities])
-    groups = dof_groups(matrix, dofs)
-    dof = coverage.effective_dof(np.array([shares[g].sum() for g in groups]), np.array([dofs[g].min() for g in groups]))
-    factor = fixed_factor or coverage.coverage_factor(dof, confidence)
-    if not math.isfinite(factor * standard):
-        raise JitterError(f"With {dof:.3g} degrees of freedom the expanded uncertainty has no bound. Check the DOF.")
-
     sources: list[list[SourceContribution]] = [[] for _ in inputs]
     for each, owner, share in zip(quantities, owners, shares.tolist(), strict=True):
         for source in each.sources:
             percent = 100 * share * (source.standard / each.standard) ** 2 if each.standard else 0.0
             size = abs(slopes[owner].times(source.standard))
             sources[owner].append(SourceContribution(**vars(source), contribution=size, percent=percent))
+
+    listed = [source for own in sources for source in own]
+    if any(source.pool for source in listed):  # only a table has pools, and its correlation is between sources
+        parts = np.array([source.percent / 100 for source in listed])
+        dof = _effective_dof(listed, parts, None if correlation is None else matrix, [each.pool for each in listed])
+    else:
+        dof = _effective_dof(quantities, shares, matrix)
+    factor = fixed_factor or coverage.coverage_factor(dof, confidence)
+    if not math.isfinite(factor * standard):
+        raise JitterError(f"With {dof:.3g} degrees of freedom the expanded uncertainty has no bound. Check the DOF.")
+
     if isinstance(correlation, BetweenSources):
         inputs, correlation = between_inputs(inputs, correlation)
     percents = 100 * np.bincount(owners, shares, len(inputs))

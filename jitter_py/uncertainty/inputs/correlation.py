@@ -1,5 +1,6 @@
 """Correlation matrices: checking one, and taking it apart."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -97,11 +98,22 @@ def correlated_groups(correlation: FloatArray) -> list[NDArray[np.intp]]:
     return [np.flatnonzero(group == label) for label in np.unique(group)]
 
 
-def dof_groups(correlation: FloatArray, dofs: FloatArray) -> list[NDArray[np.intp]]:
-    """The terms of Welch-Satterthwaite: correlated quantities with one ν, as of the same rows or one fit, are one."""
-    if np.count_nonzero(correlation) == len(correlation):
-        return list(np.arange(len(correlation))[:, None])
-    return correlated_groups(correlation * np.isclose(dofs[:, None], dofs, rtol=1e-9))
+def dof_groups(
+    correlation: FloatArray | None, dofs: FloatArray, pools: Sequence[str | None] = ()
+) -> list[NDArray[np.intp]]:
+    """The terms of Welch-Satterthwaite. Quantities with one ν are one term if they are correlated, or of one pool."""
+    group = np.arange(len(dofs))
+    if correlation is not None and np.count_nonzero(correlation) > len(correlation):
+        for members in correlated_groups(correlation * np.isclose(dofs[:, None], dofs, rtol=1e-9)):
+            group[members] = members[0]
+    pooled = defaultdict(list)
+    for index, pool in enumerate(pools):
+        if pool:
+            pooled[pool, dofs[index]].append(index)
+    for indices in pooled.values():
+        group[np.isin(group, group[indices])] = group[indices[0]]
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if len(order) else []
 
 
 def square_root(correlation: FloatArray) -> FloatArray:

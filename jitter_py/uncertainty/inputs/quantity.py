@@ -30,6 +30,8 @@ class Source:
     """Sources of one group are one and the same error."""
     deviations: tuple[float, ...] = field(default=(), repr=False)
     """For readings in a group: their deviations from the mean, scaled to a sum of squares of 1."""
+    pool: str | None = field(default=None, repr=False)
+    """Sources of one pool are separate errors whose size was estimated once, as by the scatter about a line."""
 
     @property
     def standard(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from jitter_py.errors import JitterError
 from jitter_py.uncertainty.inputs.correlation import Correlation, correlated_groups, correlated_terms
-from jitter_py.uncertainty.inputs.distributions import shape_of
+from jitter_py.uncertainty.inputs.distributions import NORMAL, shape_of
 from jitter_py.uncertainty.inputs.quantity import Input
 from jitter_py.uncertainty.model import FloatArray
 from jitter_py.uncertainty.monte_carlo.copula import Copula
@@ -39,7 +39,7 @@ class Sampler:
                 self._copulas.append((owners[members], copula))
                 alone.difference_update(members.tolist())
         self._independent = [
-            (int(owners[index]), shape_of(source, terms[index]), source.standard)
+            (int(owners[index]), shape_of(source, terms[index]), source.standard, source.pool)
             for index in sorted(alone)
             for source in terms[index].sources
             if source.standard
@@ -51,11 +51,18 @@ class Sampler:
         generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(number,))))
         offsets, spare = np.empty((self._count, trials)), np.empty(trials)
         begun: set[int] = set()
+        scales: dict[tuple[str, float], FloatArray] = {}
         # A t with a fraction of a degree of freedom can overflow, which the model then counts as a failed trial.
         with np.errstate(all="ignore"):
-            for index, shape, standard in self._independent:
+            for index, shape, standard, pool in self._independent:
                 errors = spare if index in begun else offsets[index]
-                shape.draw(generator, errors)
+                if pool and shape.name == "t":  # if their one estimate is off, it is off for all: a multivariate t
+                    if (pool, dof := shape.parameter) not in scales:
+                        scales[pool, dof] = np.sqrt(dof / generator.chisquare(dof, trials))
+                    NORMAL.draw(generator, errors)
+                    errors *= scales[pool, dof]
+                else:
+                    shape.draw(generator, errors)
                 errors *= standard
                 if index in begun:
                     offsets[index] += errors

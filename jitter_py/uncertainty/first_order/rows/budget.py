@@ -1,5 +1,6 @@
 """The combined and expanded uncertainty of many rows (GUM 5 and 6, G.4)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def combine_rows(inputs: RowInputs, whole: WholeInputs, sensitivities: FloatArra
         dofs = 1 / inputs.by_input(weights**2 / inputs.dofs)
     (standard, shares), (random, _), (systematic, _) = (_combine(slopes * each, matrix) for each in sizes)
     maximum = np.abs(sensitivities * whole.standards).sum(axis=0)
-    combined = Combined(standard, maximum, random, systematic, _effective_dofs(shares, dofs, matrix))
+    combined = Combined(standard, maximum, random, systematic, _effective_dofs(shares, dofs, matrix, inputs.pools))
     return combined, shares if weights is None else shares[inputs.owners] * weights
 
 
@@ -80,20 +81,23 @@ def _combine(terms: FloatArray, matrix: FloatArray | None) -> tuple[FloatArray, 
     return largest * np.sqrt(variance), _ratio(parts, variance)
 
 
-def _effective_dofs(shares: FloatArray, dofs: FloatArray, matrix: FloatArray | None) -> FloatArray:
-    if matrix is None:
+def _effective_dofs(
+    shares: FloatArray, dofs: FloatArray, matrix: FloatArray | None, pools: Sequence[str | None]
+) -> FloatArray:
+    if matrix is None and not any(pools):
         return np.asarray(1 / (shares**2 / dofs).sum(axis=0))
     spread = np.zeros(shares.shape[1])
     for rows in _linked_alike(matrix, dofs, len(spread)):
         own = dofs[:, rows] if dofs.shape[1] > 1 else dofs
-        for group in dof_groups(matrix[rows[0] if len(matrix) > 1 else 0], own[:, 0]):
+        correlation = None if matrix is None else matrix[rows[0] if len(matrix) > 1 else 0]
+        for group in dof_groups(correlation, own[:, 0], pools):
             spread[rows] += shares[np.ix_(group, rows)].sum(axis=0) ** 2 / own[group].min(axis=0)
     return 1 / spread
 
 
-def _linked_alike(matrix: FloatArray, dofs: FloatArray, count: int) -> list[Indices]:
+def _linked_alike(matrix: FloatArray | None, dofs: FloatArray, count: int) -> list[Indices]:
     """The rows, sorted by which terms are correlated and have one ν."""
-    if len(matrix) == dofs.shape[1] == 1:
+    if matrix is None or len(matrix) == dofs.shape[1] == 1:
         return [np.arange(count)]
     linked = (matrix != 0) & np.isclose(dofs.T[:, :, None], dofs.T[:, None], rtol=1e-9)
     return alike(np.broadcast_to(linked, (count, *linked.shape[1:])).reshape(count, -1).T)

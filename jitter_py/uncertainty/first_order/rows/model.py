@@ -32,6 +32,8 @@ class RowInputs(NamedTuple):
     correlation: FloatArray | None = None
     """(rows, terms, terms), where the terms are whole inputs, or with `between_sources` the sources."""
     between_sources: bool = False
+    pools: tuple[str | None, ...] = ()
+    """Of each source."""
 
     def of_rows(self, rows: Indices) -> "RowInputs":
         values, sources, dofs = (each[:, rows] for each in (self.values, self.sources, self.dofs))
