@@ -196,6 +196,7 @@ def _with_limits(cells: Cells, options: Options, analyses: list[Analysis]) -> li
         )
         if one_number is not None and count != 2:  # a decimal comma, since a list of two wouldn't fit
             given = one_number
+        doubts = ambiguous_comma(given, f"{key} limit")
         items = () if str(given) == "off" else parse_items(cells, given, analyses[0].result.sheet, key)
         listing = Listing(items)
         if listing.size not in (0, 1, count):
@@ -208,7 +209,7 @@ def _with_limits(cells: Cells, options: Options, analyses: list[Analysis]) -> li
             own: dict[str, Any] = {key: (entry.cell.area if entry.cell else entry.value,) if items else ()}
             if each.rows and listing.size not in (0, 1, each.rows.size):
                 raise JitterError(f"The {key} limit {listing.label} doesn't fit {each.rows}. Name its results alone.")
-            analyses[index] = replace(each, **({key: items} if each.rows else own))
+            analyses[index] = replace(each, warnings=(*each.warnings, *doubts), **({key: items} if each.rows else own))
     return analyses
 
 

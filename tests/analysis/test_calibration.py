@@ -295,3 +295,12 @@ def test_limits_go_with_stored_results_as_they_are_named(book):
         jp.analyze(path, result=result, means="A1", random=0.01, in_place=True)
     found = {each.result: each.conformity.upper for each in jp.analyze_all(path, result="B1:B2", upper="5,11")}
     assert found == {"Data!B1": 5, "Data!B2": 11}
+
+
+@pytest.mark.parametrize("beside", [None, "D1"])
+@pytest.mark.parametrize(("upper", "warned"), [("0,5", True), ("0;5", False), ("0.5,5", False)])
+def test_two_limits_that_may_be_one_with_a_decimal_comma(book, beside, upper, warned):
+    path = book({"A1": 1, "A2": 2, "B1": "=2*A1", "B2": "=2*A2"})
+    budgets = jp.analyze_all(path, result="B1:B2", means="A1:A2", random=0.1, upper=upper, beside=beside)
+    assert [each.conformity.decision for each in budgets] == ["fail", "pass"]
+    assert [any(each.code == "ambiguous" for each in budget.warnings) for budget in budgets] == [warned, warned]

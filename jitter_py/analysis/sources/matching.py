@@ -16,9 +16,12 @@ from jitter_py.engines.compiled import supported_functions
 from jitter_py.errors import JitterError
 from jitter_py.notice import Notice
 from jitter_py.text import first_few
+from jitter_py.uncertainty.model import FloatArray, Model
 from jitter_py.workbook.references import Area, Cell
 from jitter_py.workbook.tracing.chain import Chain
 from jitter_py.workbook.tracing.fills import formulas_of, rough_steps
+
+_AT_ONCE = 100
 
 
 def match_cells(calculator: Calculator, outputs: Sequence[Cell], known: KnownTable) -> list[list[Cell]]:
@@ -66,14 +69,34 @@ def _add_untraced(
         for cell, value in calculator.values(subject.areas or subject.own_areas).items()
         if isinstance(value, float) and cell not in matched[index]
     }
-    if not candidates or len(candidates) > 5000:
+    if not candidates:
         return
-    model = calculator.prepare(list(candidates), outputs).model
-    nudges = np.diag([0.0137 * abs(value) or 0.0137 for _, value in candidates.values()])
-    still, *moved = model.evaluate(np.vstack([np.zeros(len(candidates)), nudges]))
-    for (cell, (index, _)), results in zip(candidates.items(), moved, strict=True):
-        if not np.array_equal(results, still, equal_nan=True):
-            matched[index].append(cell)
+    cells = list(candidates)
+    model = calculator.prepare(cells, outputs).model
+    # Unequal nudges, so that those of a difference don't cancel.
+    nudges = np.random.default_rng(1).uniform(0.01, 0.02, len(cells)) * [abs(x) or 1 for _, x in candidates.values()]
+    for place in _moving(model, nudges):
+        matched[candidates[cells[place]][0]].append(cells[place])
+
+
+def _moving(model: Model, nudges: FloatArray) -> list[int]:
+    """The inputs that move a result. Many are nudged at once, and only a set that moves one is split."""
+    found, waiting = [], [np.arange(len(nudges))]
+    while waiting:
+        suspects = waiting.pop()
+        parts = np.array_split(suspects, min(len(suspects), _AT_ONCE))
+        offsets = np.zeros((len(parts) + 1, len(nudges)))
+        for trial, part in zip(offsets[1:], parts, strict=True):
+            trial[part] = nudges[part]
+        still, *moved = model.evaluate(offsets)
+        for part, results in zip(parts, moved, strict=True):
+            if np.array_equal(results, still, equal_nan=True):
+                continue
+            if len(part) == 1:
+                found.append(int(part[0]))
+            else:
+                waiting.append(part)
+    return sorted(found)
 
 
 def drop_propagated(

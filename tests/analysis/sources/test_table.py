@@ -182,6 +182,15 @@ def test_an_input_that_only_indirect_reads(analyze):
     assert (budget.standard, codes(budget)) == (pytest.approx(5), [])
 
 
+def test_two_inputs_that_only_indirect_reads_among_thousands(analyze):
+    data = DATA | {f"F{n}": 7.0 for n in range(1, 6001)} | {"D1": '=B1+INDIRECT("F"&B1*500)-INDIRECT("F5001")'}
+    budget = analyze([["=AVERAGE(Data!F1:F6000)", "scale", 3]], data)
+    assert ([each.cell for each in budget.inputs], budget.standard) == (
+        ["Data!F5000", "Data!F5001"],
+        pytest.approx(3 * math.sqrt(2)),
+    )
+
+
 def test_a_cells_own_figure_does_not_count_its_inputs_twice(analyze):
     data = DATA | {"C1": 0.3, "E2": "=2*C1", "D1": "=5*D2"}
     assert analyze([["=Data!D2", "own", "=Data!E2"]], data).standard == pytest.approx(3)
