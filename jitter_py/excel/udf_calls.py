@@ -26,6 +26,7 @@ from jitter_py.workbook.cells import ErrorValue, Grid, Value
 from jitter_py.workbook.references import Area, Cell
 from jitter_py.workbook.tracing.chain import Chain
 from jitter_py.workbook.tracing.steps import Step, make_step
+from jitter_py.workbook.tracing.subtotals import SUBTOTALLING
 
 _IDLE_SECONDS = 1.0
 """Labels and formats aren't read again, so nothing is shared from one recalculation to the next."""
@@ -33,7 +34,6 @@ _LONGEST_LIFE = 5
 """In idle times. A macro may recalculate without a pause, and change a format meanwhile."""
 _SMALL_AREA = 1000
 _LONGEST_IN_ARRAY = 255
-_BEYOND_CELLS = ("SUBTOTAL", "AGGREGATE")
 
 
 class _OutdatedError(Exception):
@@ -198,7 +198,7 @@ class _CallCalculator(CopyCalculator):
         areas = {*key, *(area for step in steps for area in (step.filled, *step.areas))}
         if shared.used_at is not None and (
             chain.untraceable
-            or any(not step.functions.isdisjoint(_BEYOND_CELLS) for step in steps)
+            or any(not step.functions.isdisjoint(SUBTOTALLING) for step in steps)
             or not self._has_same_outline(steps, areas)
             or not self._is_current(areas)
         ):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FloatArray = NDArray[np.float64]
+EPSILON = float(np.finfo(float).eps)
 
 Progress = Callable[[int, int], None]
 """Told (done, total) on the calling thread. The total may grow. It may raise in order to stop the run."""

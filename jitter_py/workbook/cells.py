@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 from jitter_py.workbook.references import Area, Cell, whole_sheet
 
+CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+"""Those that every version of Excel has, in the order of ERROR.TYPE."""
+
 
 @dataclass(frozen=True)
 class ErrorValue:

@@ -8,7 +8,7 @@ from jitter_py.analysis.discovery.formulas import area_of, arguments, base_and_e
 from jitter_py.analysis.discovery.stated import vocabulary
 from jitter_py.workbook.labels import Labels, split_unit
 from jitter_py.workbook.references import Cell
-from jitter_py.workbook.tracing.formula import Call, Literal, Node, Operation, Reference
+from jitter_py.workbook.tracing.formula import COMPARISONS, Call, Literal, Node, Operation, Reference
 from jitter_py.workbook.units import is_unit
 
 _ROUNDING = "ROUND ROUNDUP ROUNDDOWN TRUNC MROUND CEILING FLOOR FIXED TEXT"
@@ -25,7 +25,6 @@ _VALUES = {
     "AGGREGATE": slice(2, None),
     "LINEST": slice(2),
 }
-_COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
 # Exact by definition, or nearly enough: lengths, masses, pressures, energies, time, angle, and the constants of the SI.
 _DEFINED = (
     *(2.54, 3.048, 1.609344, 4.5359237, 2.20462, 3.785412, 4.448222, 1.01325, 1.33322, 6.894757, 9.80665, 4.184),
@@ -43,7 +42,7 @@ def value_parts(node: Node) -> Iterator[Node]:
     while stack:
         yield (node := stack.pop())
         inner = children(node)
-        if isinstance(node, Operation) and node.operator in _COMPARISONS:
+        if isinstance(node, Operation) and node.operator in COMPARISONS:
             inner = []
         elif isinstance(node, Call) and node.name in ("SUMIF", "AVERAGEIF") and len(inner) == 2:
             inner = inner[:1]

@@ -9,13 +9,12 @@ from jitter_py.analysis.symbolic.algebra import FUNCTIONS, Choice, Expression, N
 from jitter_py.engines.calculator import Calculator
 from jitter_py.workbook.references import Area, Cell
 from jitter_py.workbook.tracing.chain import Chain
-from jitter_py.workbook.tracing.formula import Call, Literal, Node, Operation, Reference
+from jitter_py.workbook.tracing.formula import COMPARISONS, Call, Literal, Node, Operation, Reference
 from jitter_py.workbook.tracing.steps import LOCAL, POSITIONAL, Step
 from jitter_py.workbook.tracing.unrounding import unrounded_steps
 
 _MOST_STEPS = 300
 _LARGEST_EXPONENT = 40
-_COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 
 _DEFINITIONS: dict[str, Callable[..., Expression]] = {
     **FUNCTIONS,
@@ -78,14 +77,14 @@ class Equations:
         if isinstance(node, Reference):
             area = area_of(node)
             return self._symbols.cell(self._one_cell(area)) if area else self._variables[node.text]
-        if isinstance(node, Operation) and node.operator not in (*_COMPARISONS, "&"):
+        if isinstance(node, Operation) and node.operator not in (*COMPARISONS, "&"):
             return self._operation(node.operator, node.operands)
         if isinstance(node, Call) and node.name == "PI":
             return sympy.pi
         is_fixed = not self._varies(node)
         if isinstance(node, Call) and (node.name in ("LET", "SQRT", "POWER", "EXP") or not is_fixed):
             return self._call(node)
-        if is_fixed or (isinstance(node, Operation) and node.operator in _COMPARISONS):
+        if is_fixed or (isinstance(node, Operation) and node.operator in COMPARISONS):
             return self._whole(node)
         raise NoClosedForm(f"{self._step.cell} calculates with text or an array")
 

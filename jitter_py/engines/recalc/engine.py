@@ -17,12 +17,13 @@ from jitter_py.engines.recalc.packing import OFFSETS, pack, spills, with_indirec
 from jitter_py.engines.sheet_model import MOST_ITERATIONS, SETTLED, SheetModel
 from jitter_py.errors import JitterError, NeedsExcelError
 from jitter_py.uncertainty.model import FloatArray
-from jitter_py.workbook.cells import ErrorValue, Grid, Value, describe
+from jitter_py.workbook.cells import CLASSIC_ERRORS, ErrorValue, Grid, Value, describe
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.chain import Chain
 from jitter_py.workbook.tracing.steps import Step
+from jitter_py.workbook.tracing.subtotals import SUBTOTALLING
 
-_ERRORS = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#GETTING_DATA", "#SPILL!", "#CALC!"]
+_ERRORS = [*CLASSIC_ERRORS, "#GETTING_DATA", "#SPILL!", "#CALC!"]
 
 
 @cache
@@ -156,7 +157,7 @@ class RecalcInterpreter:
 
     def calculate(self, step: Step, values: Mapping[Cell, Value]) -> Grid:
         self._formulas[step.cell] = self._mender.formula(step)
-        if not step.functions.isdisjoint(("SUBTOTAL", "AGGREGATE")):
+        if not step.functions.isdisjoint(SUBTOTALLING):
             with _working():
                 for sheet in {cell.sheet for cell in values}:
                     for row in self._cells.hidden_rows(sheet) & {cell.row for cell in values}:

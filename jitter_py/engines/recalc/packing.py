@@ -13,6 +13,7 @@ from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.chain import Chain
 from jitter_py.workbook.tracing.formula import Token, calls, join, literal_text, substitute, tokenize
 from jitter_py.workbook.tracing.steps import LOCAL, Step, as_areas, make_step
+from jitter_py.workbook.tracing.subtotals import SUBTOTALLING
 from jitter_py.workbook.xlsx.cell_xml import add_value, child
 from jitter_py.workbook.xlsx.package import CONTENT_TYPE, MAIN, RELATIONSHIPS, Element, serialize
 
@@ -118,7 +119,7 @@ def _sheet(chain: Chain, sheet: str, contents: dict[Cell, Value | Step], mender:
     prefix = f"{{{MAIN}}}"
     root = etree.Element(prefix + "worksheet", nsmap={None: MAIN})
     data = child(root, "sheetData")
-    filtering = any(not step.functions.isdisjoint(("SUBTOTAL", "AGGREGATE")) for step in chain.steps.values())
+    filtering = any(not step.functions.isdisjoint(SUBTOTALLING) for step in chain.steps.values())
     hidden = chain.cells.hidden_rows(sheet) if filtering and contents else frozenset()
     number, row = 0, data
     for cell in sorted(contents):

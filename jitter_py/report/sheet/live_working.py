@@ -17,6 +17,7 @@ from jitter_py.workbook.tracing.formula import (
     tokenize,
 )
 from jitter_py.workbook.tracing.steps import POSITIONAL, Step
+from jitter_py.workbook.tracing.subtotals import SUBTOTALLING
 from jitter_py.workbook.tracing.unrounding import unrounded_steps
 from jitter_py.workbook.writer import Style, StyledCell
 
@@ -61,7 +62,7 @@ class Working:
         self._varying = {*inputs, *(cell for step in self._steps for cell in step.filled.cells())}
         known = [*chain.constants, *chain.owners]
         self._last = max(cell.row for cell in known), max(cell.column for cell in known)
-        self._skips_hidden = any(not step.functions.isdisjoint(("SUBTOTAL", "AGGREGATE")) for step in self._steps)
+        self._skips_hidden = any(not step.functions.isdisjoint(SUBTOTALLING) for step in self._steps)
         read = {area for step in self._steps for area in step.areas if area.size > 1}
         ranges = {self._clipped(area) for area in read if self._varies(area)}
         shapes = [area for area in ranges if area.size > 1] + [step.filled for step in self._steps]
@@ -77,7 +78,7 @@ class Working:
         self._prefixed = self._stored_spellings()
 
     def lay_out(self, corner: Cell, steps: Sequence[str], *, blank: str) -> tuple[dict[Cell, StyledCell], list[str]]:
-        """The marks, and the address of the result in each case. A blank cell of a copied range becomes `blank`."""
+        """The cells, and the address of the result in each case. A blank cell of a copied range becomes `blank`."""
         self._corner, self._next, self._blank, self._step_cells = corner, corner.row + 1, blank, steps
         self._styled_cells: dict[Cell, StyledCell] = {}
         self._copies: dict[Area, tuple[int, int]] = {}

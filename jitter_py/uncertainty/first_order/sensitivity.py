@@ -13,9 +13,8 @@ import numpy as np
 
 from jitter_py.errors import JitterError
 from jitter_py.uncertainty.inputs.quantity import Input
-from jitter_py.uncertainty.model import FloatArray, Model
+from jitter_py.uncertainty.model import EPSILON, FloatArray, Model
 
-_EPSILON = float(np.finfo(float).eps)
 AGREEMENT = 1e-7
 # No ratio of small whole numbers, or round-off would agree with itself from one step to the next.
 RATIO = 3.7182818
@@ -82,7 +81,7 @@ class _Probe:
         for (index, step), (up, down) in zip(exact, results, strict=True):
             per = self.scales[index] / step
             size = max(abs(result) for result in (self.value, up, down) if not math.isnan(result))
-            found.append(_Difference(step, (up - self.value) * per, (self.value - down) * per, _EPSILON * size * per))
+            found.append(_Difference(step, (up - self.value) * per, (self.value - down) * per, EPSILON * size * per))
         return found
 
     def ladder(self, index: int, steps: Iterable[float]) -> list[_Difference]:
@@ -92,7 +91,7 @@ class _Probe:
         """Each input's differences, finest first. A large model takes as long for a few trials as for thousands."""
         wanted = []
         for index, sizes in steps.items():
-            least = max(16 * _EPSILON * abs(self.inputs[index].value), 1e-300)
+            least = max(16 * EPSILON * abs(self.inputs[index].value), 1e-300)
             wanted += [(index, step) for step in sorted(sizes) if least <= step < 1e300]
         found: dict[int, list[_Difference]] = {index: [] for index in steps}
         for start in range(0, len(wanted), _STEPS_AT_ONCE):

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jitter_py.errors import JitterError
-from jitter_py.uncertainty.model import FloatArray, Model
+from jitter_py.uncertainty.model import EPSILON, FloatArray, Model
 from jitter_py.uncertainty.moments import length
 from jitter_py.uncertainty.validation import first_true
 
-_EPSILON = float(np.finfo(float).eps)
 _ITERATIONS = 600
 _CHANGE = 1e-4
 """What a step for a derivative should do to the predictions, as a share of the data."""
@@ -70,7 +69,7 @@ class _Jacobian:
 
     def _column(self, parameters: FloatArray, index: int) -> FloatArray:
         size = max(abs(parameters[index]), abs(self._data.start[index]))
-        least, step, ceiling = max(1e3 * _EPSILON * size, 1e-300), float(self.steps[index]), 1e290
+        least, step, ceiling = max(1e3 * EPSILON * size, 1e-300), float(self.steps[index]), 1e290
         column = np.full(1, np.nan)
         for _ in range(60):
             step = (size + max(step, least)) - size  # one that the parameter can take exactly
@@ -80,11 +79,11 @@ class _Jacobian:
             a, b, middle, c, d = self._data.scaled(outputs)
             change, level = length(c - b) / 2, max(1.0, length(middle))
             bend = length(b + c - 2 * middle) + 1e2 * length(d - 2 * c + 2 * b - a)
-            if not bend <= 3e-3 * change + 1e4 * _EPSILON * level and step > 2 * least:
+            if not bend <= 3e-3 * change + 1e4 * EPSILON * level and step > 2 * least:
                 ceiling, step = step, step / 10
                 continue
             column = (8 * (outputs[3] - outputs[1]) - (outputs[4] - outputs[0])) / 12
-            self.errors[index] = _EPSILON * level + length(a - 4 * b + 6 * middle - 4 * c + d) / 8
+            self.errors[index] = EPSILON * level + length(a - 4 * b + 6 * middle - 4 * c + d) / 8
             if change:
                 self.steps[index] = step
             wanted = min(step * (min(_CHANGE * level / change, 1e10) if change else 1e10), ceiling / 10)
@@ -130,7 +129,7 @@ def _descend(data: Data, names: Sequence[str], parameters: FloatArray, reach: fl
         units = np.where(norms > 0, memory, 0)
         left, values, right = np.linalg.svd(matrix * (units / jacobian.steps), full_matrices=False)
         pull, misfit = left.T @ residuals, length(residuals)
-        if length(pull) <= 1e-10 * misfit + _EPSILON:
+        if length(pull) <= 1e-10 * misfit + EPSILON:
             break
         while damping < 1e16:
             tried = parameters - units * (right.T @ (pull * values / (values**2 + damping)))
@@ -147,13 +146,13 @@ def _descend(data: Data, names: Sequence[str], parameters: FloatArray, reach: fl
     for _ in range(2):
         axes, output_axes = _axes(data, jacobian, parameters, names)
         pull = data.scaled(output_axes.T) @ residuals
-        if not length(pull) <= 1e-3 * length(residuals) / math.sqrt(dof) + 1e3 * _EPSILON:
+        if not length(pull) <= 1e-3 * length(residuals) / math.sqrt(dof) + 1e3 * EPSILON:
             raise JitterError(
                 f"The fit doesn't converge: it stopped at {_place(names, parameters)}. "
                 "Start from values nearer the answer, and check that the curve can follow the data."
             )
         new = data.residuals((parameters - axes @ pull)[None])[0]
-        if length(new) <= length(residuals) + 10 * _EPSILON:
+        if length(new) <= length(residuals) + 10 * EPSILON:
             parameters, residuals = parameters - axes @ pull, new
     return Fit(parameters, length(residuals) / math.sqrt(dof), axes, output_axes)
 
@@ -165,7 +164,7 @@ def _axes(
     matrix = data.scaled(outputs.T).T
     jacobian.check(parameters, matrix)
     norms = np.array([length(column) for column in matrix.T])
-    if (index := first_true(norms < 1e4 * _EPSILON)) is not None:
+    if (index := first_true(norms < 1e4 * EPSILON)) is not None:
         raise JitterError(
             f"{names[index]} has no effect on the curve at {_place(names, parameters)}, so the data can't fix it. "
             "Start from values nearer the answer, or leave it out."

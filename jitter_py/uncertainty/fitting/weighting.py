@@ -89,8 +89,9 @@ def weighting_of(
     of_y, of_x = _sizes(uy, rows, "uy", place), _sizes(ux, rows, "ux", place)
     if (index := first_true(rows & (of_y == 0) & (of_x == 0))) is not None:
         given = [place(role, index) for role, column in (("uy", uy), ("ux", ux)) if column is not None]
+        both = " and ".join(given).replace("and The ", "and the ")
         raise JitterError(
-            f"{' and '.join(given)} {'are both' if len(given) > 1 else 'is'} 0, so that point would count infinitely. "
+            f"{both} {'are both' if len(given) > 1 else 'is'} 0, so that point would count infinitely. "
             "Give it an uncertainty, or leave its y blank to skip it."
         )
     return Weighting("known", of_y[rows], of_x[rows] if of_x[rows].any() else None)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jitter_py.uncertainty.model import FloatArray
-from jitter_py.uncertainty.solving.goal import EPSILON, Problem
+from jitter_py.uncertainty.model import EPSILON, FloatArray
+from jitter_py.uncertainty.solving.goal import Problem
 
 _DIFFERENCES = np.array([[0, 1, -4, 6, -4, 1, 0], [-0.5, 2, -2.5, 0, 2.5, -2, 0.5], [1, -6, 15, -20, 15, -6, 1]])
 """The fourth, fifth and sixth."""

@@ -11,8 +11,6 @@ from jitter_py.errors import JitterError
 from jitter_py.uncertainty.model import FloatArray, Model
 from jitter_py.uncertainty.validation import first_true
 
-EPSILON = float(np.finfo(float).eps)
-
 
 @dataclass(frozen=True)
 class Goal:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from jitter_py.errors import JitterError
 from jitter_py.notice import Notice
-from jitter_py.uncertainty.model import FloatArray
+from jitter_py.uncertainty.model import EPSILON, FloatArray
 from jitter_py.uncertainty.solving.derivatives import Derivatives, derivatives, hessian
-from jitter_py.uncertainty.solving.goal import EPSILON, Problem
+from jitter_py.uncertainty.solving.goal import Problem
 
 Mask = NDArray[np.bool_]
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from jitter_py.errors import JitterError
 from jitter_py.notice import Notice
-from jitter_py.uncertainty.model import FloatArray
-from jitter_py.uncertainty.solving.goal import EPSILON, Problem
+from jitter_py.uncertainty.model import EPSILON, FloatArray
+from jitter_py.uncertainty.solving.goal import Problem
 
 _ZOOMS = 16
 _ITERATIONS = 90

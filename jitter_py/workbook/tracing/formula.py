@@ -10,6 +10,8 @@ import formualizer
 from jitter_py.workbook.cells import ErrorValue, Grid, Value
 from jitter_py.workbook.references import shift_reference
 
+COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
+
 _STORED_PREFIX = re.compile(r"^(?:.*!)?(?:_xl(?:fn|ws|udf|l)\.)*", re.IGNORECASE | re.DOTALL)
 _ONE_DIGIT = str.maketrans("023456789", "111111111")
 _MOST_LAYOUTS = 4096

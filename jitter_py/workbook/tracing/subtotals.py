@@ -7,6 +7,8 @@ from typing import NamedTuple
 from jitter_py.workbook.cells import Cells
 from jitter_py.workbook.references import Cell
 
+SUBTOTALLING = ("SUBTOTAL", "AGGREGATE")
+
 _SUBTOTAL = re.compile(r"\bSUBTOTAL\(", re.IGNORECASE)
 _EITHER = re.compile(r"\b(SUBTOTAL|AGGREGATE)\(", re.IGNORECASE)
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from jitter_py.workbook.references import Cell, parse_area
 from jitter_py.workbook.tracing.chain import Chain
-from jitter_py.workbook.tracing.formula import CallSpan, Token, calls, join, substitute, tokenize, trimmed
+from jitter_py.workbook.tracing.formula import COMPARISONS, CallSpan, Token, calls, join, substitute, tokenize, trimmed
 from jitter_py.workbook.tracing.steps import Step
 
 _TO_NEAREST = frozenset({"ROUND", "MROUND", "FIXED", "TEXT", "DOLLAR", "USDOLLAR"})
@@ -22,7 +22,6 @@ _KEYS = {
     **dict.fromkeys(("INDEX", "OFFSET"), slice(1, None)),
 }
 _CHOICES = _KEYS | {"IF": slice(1), "IFS": slice(0, None, 2), "SWITCH": slice(1)}
-_COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 _LONGEST = 600
 """Spelling out stops here, or it would double at every row of a filled column."""
 _NUMBER_FORMAT = re.compile(
@@ -154,7 +153,7 @@ def _choosing(tokens: list[Token]) -> set[int]:
             chosen.update(range(start, n) if compares else ())
             if token.kind == "comma":
                 levels.append((n + 1, False))
-        elif token.text in _COMPARISONS and levels:
+        elif token.text in COMPARISONS and levels:
             levels[-1] = levels[-1][0], True
     return chosen
 

@@ -5,12 +5,11 @@ import re
 
 from lxml import etree
 
-from jitter_py.workbook.cells import ErrorValue, Value
+from jitter_py.workbook.cells import CLASSIC_ERRORS, ErrorValue, Value
 from jitter_py.workbook.xlsx.package import Element
 
 # Characters that XML can't hold, and text that would be mistaken for their escape.
 _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 
 def escape(text: str) -> str:
@@ -48,7 +47,7 @@ def add_value(cell: Element, prefix: str, value: Value, *, calculated: bool) -> 
     elif isinstance(value, bool):
         kind, stored = "b", str(int(value))
     elif isinstance(value, ErrorValue):
-        kind, stored = "e", value.code if value.code in _CLASSIC_ERRORS else "#VALUE!"
+        kind, stored = "e", value.code if value.code in CLASSIC_ERRORS else "#VALUE!"
     elif math.isfinite(value):
         kind, stored = "", repr(float(value)).removesuffix(".0")
     else:

@@ -28,13 +28,12 @@ from jitter_py.engines.compiled.operators import COMPARISONS, compare
 from jitter_py.engines.compiled.scope import MANY, Arguments, Function
 from jitter_py.engines.compiled.sheet import trimmed
 from jitter_py.engines.compiled.terms import Term, apply
-from jitter_py.workbook.cells import ErrorValue, Value
+from jitter_py.workbook.cells import CLASSIC_ERRORS, ErrorValue, Value
 from jitter_py.workbook.tracing.formula import Operation
 
 _CRITERION = re.compile(r"(<=|>=|<>|<|>|=|)(.*)", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r" *[+-]?(?![1-9][0-9]{0,2},[0-9]{3} *$)[0-9]+,[0-9]+ *")
 """As in "<498,85". The comma of "<1,086" may set off thousands."""
-_ERRORS = ("#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!")
 
 
 class _Criterion:
@@ -83,7 +82,7 @@ class _Criterion:
 def _read_target(text: str) -> Value:
     if text.upper() in ("TRUE", "FALSE"):
         return text.upper() == "TRUE"
-    if text.upper() in _ERRORS:
+    if text.upper() in CLASSIC_ERRORS:
         return ErrorValue(text.upper())
     number = read_number(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
     return text if number is None else number

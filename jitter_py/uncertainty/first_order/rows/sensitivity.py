@@ -6,9 +6,8 @@ import numpy as np
 
 from jitter_py.uncertainty.first_order.rows.model import Flags, Indices, RowModel, in_parts, move_singly
 from jitter_py.uncertainty.first_order.sensitivity import AGREEMENT, RATIO
-from jitter_py.uncertainty.model import FloatArray
+from jitter_py.uncertainty.model import EPSILON, FloatArray
 
-_EPSILON = float(np.finfo(float).eps)
 _RUNGS = np.arange(-14, 14)
 _QUIET_RUNGS = 19
 """How many of them are tried where round-off is no concern."""
@@ -44,7 +43,7 @@ def row_slopes(model: RowModel, values: FloatArray, standards: FloatArray, centr
         up, down = np.split(move_singly(model, count, chosen, np.concatenate([exact, -exact])), 2)
         forward, backward = (up - centre) / exact, (centre - down) / exact
         slope = (forward + backward) / 2
-        noise = _EPSILON * np.maximum(np.maximum(np.abs(up), np.abs(down)), np.abs(centre)) / exact
+        noise = EPSILON * np.maximum(np.maximum(np.abs(up), np.abs(down)), np.abs(centre)) / exact
         return _Differences(exact, slope, noise, np.abs(forward - backward) > 0.1 * np.abs(slope))
 
     for chosen in in_parts(count, 4 * trial_size):
@@ -62,7 +61,7 @@ def row_slopes(model: RowModel, values: FloatArray, standards: FloatArray, centr
             some = unsettled[part]
             ladder = pair.step[1, some] * RATIO ** _RUNGS[:, None, None]
             rungs = differences(chosen[some], ladder)
-            tried = (ladder >= 16 * _EPSILON * sizes[chosen[some]]) & (
+            tried = (ladder >= 16 * EPSILON * sizes[chosen[some]]) & (
                 noisy[some] | (np.arange(len(_RUNGS)) < _QUIET_RUNGS)[:, None, None]
             )
             steadiest = _steadiest(rungs._replace(slope=np.where(tried, rungs.slope, np.nan)))
