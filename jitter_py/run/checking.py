@@ -1,9 +1,10 @@
 """`jitter check` and the Check button: compare a workbook's own uncertainties with the propagated ones."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 from jitter_py.analysis.checking.cure import right_formula
 from jitter_py.analysis.checking.results import Check
@@ -45,19 +46,18 @@ def run_check(
     figures = [] if stated is None else find_cells(cells, stated, home, "stated uncertainty")
     run = _Run(document, request, results, watcher)
     found = run.named(results, figures) if results and figures else run.found([*results, *figures])
-
-    def make_page(provenance: Provenance) -> bytes:
-        from jitter_py.report.html.check_page import check_page
-
-        return check_page(run.sheet.calculator, found, run.cures, provenance)
-
     if request.report:
-        save(document, None, request.report, make_page)
+        save(document, None, request.report, partial(run.page, found))
     return found
 
 
-def check_selection(document: Document, selected: Sequence[Area], watcher: Watcher = SILENT) -> str:
-    """The text for the Check button. Two selected cells are a result and its uncertainty, in either order.
+class Answer(NamedTuple):
+    text: str
+    make_page: Callable[[Provenance], bytes]
+
+
+def check_selection(document: Document, selected: Sequence[Area], watcher: Watcher = SILENT) -> Answer:
+    """For the Check button. Two selected cells are a result and its uncertainty, in either order.
 
     Otherwise it checks the pairs that the selection touches; or if there are none, all those of its sheet.
     """
@@ -67,12 +67,11 @@ def check_selection(document: Document, selected: Sequence[Area], watcher: Watch
     if sum(area.size for area in selected) == 2:
         first, second = (cell for area in selected for cell in area.cells())
         touched = [[pair] for pair in run.either_way(first, second)] or touched
-    checks = run.checked(touched or pairs, [] if touched else lost).checks
+    found = run.checked(touched or pairs, [] if touched else lost)
     advice = "Select a result and the cell that has its uncertainty (hold Ctrl for the second), and click Check."
-    return (
-        brief_text([_for_the_ribbon(check, advice) for check in checks])
-        or f"No propagated uncertainty was found on this sheet. {advice}"
-    )
+    found = replace(found, checks=tuple(_for_the_ribbon(check, advice) for check in found.checks))
+    text = brief_text(found.checks) or f"No propagated uncertainty was found on this sheet. {advice}"
+    return Answer(text, partial(run.page, found))
 
 
 def refuse_other_options(request: Request) -> None:
@@ -117,7 +116,7 @@ class _Run:
         self._plan = self._rows_plan(results)
         self._declared = cache(self._declare)
         self.survey = Survey(self.sheet, self._declared, watcher)
-        self.cures: dict[str, Formula] = {}
+        self._cures: dict[str, Formula] = {}
 
     def named(self, results: Sequence[Cell], figures: Sequence[Cell]) -> CheckList:
         if len(results) != len(figures):
@@ -166,6 +165,11 @@ class _Run:
         stale = self.sheet.calculator.warnings(cell for pair, _ in summaries for cell in pair)
         return CheckList(self._path, (*checks, *lost), (*self._warnings, *stale))
 
+    def page(self, found: CheckList, provenance: Provenance) -> bytes:
+        from jitter_py.report.html.check_page import check_page
+
+        return check_page(self.sheet.calculator, found, self._cures, provenance)
+
     def _completed(self, pair: Pair, finding: Finding, fill: Sequence[Pair]) -> Check:
         """With the result's name, and the right formula if it differs."""
         result, stated = pair
@@ -179,7 +183,7 @@ class _Run:
             cure = right_formula(self.sheet, result, finding.inputs, stated, other_row)
         if isinstance(cure, str):
             return replace(check, reason=f"{check.reason} No formula can be offered, as {cure}.")
-        self.cures[str(stated)] = cure
+        self._cures[str(stated)] = cure
         return replace(check, formula=cure.text(stated.sheet))
 
     def _unpaired(self, cell: Cell) -> Check:

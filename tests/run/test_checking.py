@@ -128,7 +128,7 @@ def test_the_button(book):
     document = SavedFile(book(ROD))
 
     def text(*addresses):
-        return check_selection(document, [parse_address(address, "Data") for address in addresses])
+        return check_selection(document, [parse_address(address, "Data") for address in addresses]).text
 
     assert text("H20").startswith("Agree: 1. Differ: 1. Unknown: 0.")
     assert text("C5") == text("B5:C5") == text("C5", "B5")

@@ -18,25 +18,13 @@ from jitter_py.workbook.xlsx.files import write_atomically
 
 
 def check(click: Click) -> Reply:
-    """An answer that is too long for a message box opens as the report: of the selected pair, or else of all."""
-    from tempfile import TemporaryDirectory
+    """An answer that is too long for a message box opens as the report."""
+    from jitter_py.run.checking import check_selection
 
-    from jitter_py.run.checking import check_selection, run_check
-
-    selection = click.answers.get("selection", [])
-    text = check_selection(click.document, selection, click.watcher)
+    text, make_page = check_selection(click.document, click.answers.get("selection", []), click.watcher)
     if len(text) <= LONGEST_NOTE:
         return Reply(text)
-    result = stated = None
-    if sum(area.size for area in selection) == 2:
-        first, second = (str(cell) for area in selection for cell in area.cells())
-        for one, other in ((first, second), (second, first)):
-            if text.startswith(f"{one}, ") and f"{other}: " in text.partition("\n")[0]:
-                stated, result = one, other
-    with TemporaryDirectory() as folder:
-        page = Path(folder, "check.html")
-        run_check(click.document, Request(Options(result=result), report=page), stated, click.watcher)
-        return Reply(text.partition("\n")[0][:300] + "\n\n" + _show(click, page.read_bytes()))
+    return Reply(text.partition("\n")[0][:300] + "\n\n" + _show(click, make_page(click.document.provenance)))
 
 
 def fit(click: Click) -> Reply:
