@@ -1,9 +1,15 @@
+import gc
 from itertools import count
 
 import pytest
 
 from jitter_py.cli import main
 from tests.books import wood_cells, write_book
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each collection would walk every test and library again
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

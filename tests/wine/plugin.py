@@ -27,7 +27,12 @@ CORE_OF_THE_ADD_IN = (
     "test_monte_carlo_runs_on_a_copy_of_the_unsaved_workbook",
     "test_bad_input_is_one_plain_message",
 )
-NOT_IN_THE_CORE = ("test_a_hang_or_a_crash_costs_only_its_row", "test_any_executor", "test_dask_on_a_local_cluster")
+NOT_IN_THE_CORE = (
+    "test_a_hang_or_a_crash_costs_only_its_row",
+    "test_any_executor",
+    "test_dask_on_a_local_cluster",
+    "test_named_cells_and_a_summary_that_is_passed_over_next_time",
+)
 """They start many processes, which is slow here."""
 
 
