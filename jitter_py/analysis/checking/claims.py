@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from jitter_py.analysis.checking.origins import is_relative_to_a_later, worked_out_for
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.discovery.formulas import cell_of, link_target, number_of, radicand, walk
 from jitter_py.analysis.discovery.stated.wording import Wording
 from jitter_py.analysis.sources.input_data import InputData
 from jitter_py.workbook.references import Cell
+from jitter_py.workbook.tracing.formula import Reference
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,11 @@ class Claims:
             self._declare(data)
         for cell in quantities.behind(quantities.result):
             if cell not in quantities.pieces:
-                own = self._by_owner.setdefault(cell, [])
-                places = {claim.place for claim in own}
-                own += [claim for claim in self._labelled(cell) if claim.place is None or claim.place not in places]
+                self._by_owner.setdefault(cell, [])
+                for claim in self._labelled(cell):
+                    own = self._by_owner.setdefault(claim.owner, [])
+                    if claim.place is None or all(claim.place != each.place for each in own):
+                        own.append(claim)
         for claim in self._by_position(stated) or list(self._counted()):
             self._by_owner.setdefault(claim.owner, []).append(claim)
         wording = self._sheet.wording_for(quantities.result, stated)
@@ -95,6 +99,11 @@ class Claims:
                     continue
                 if behind and not (statement.adjacent or cell in behind or place in self._read):
                     continue  # worked out in another table, for another quantity of the same name
+                if place and is_relative_to_a_later(self._quantities, place, cell):
+                    continue
+                if place and (owner := worked_out_for(self._quantities, Reference(place.area.reference), size, cell)):
+                    yield Claim(owner, place, size, statement.wording, has_unit=True)
+                    continue
                 has_unit = bool(statement.wording.relative or (statement.wording.unit and meanings.unit(cell)))
                 yield Claim(cell, place, size, statement.wording, has_unit, statement.adjacent)
 

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 from jitter_py.analysis.checking.claims import Claim, Claims, is_part
+from jitter_py.analysis.checking.origins import ties
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import divisors
 from jitter_py.analysis.checking.reading.products import Combination
@@ -95,6 +97,7 @@ def measured_inputs(quantities: Quantities, claims: Claims, stated: Stated | Non
             found[-1].limit = amount
         if len(terms) == 1 and doubt == terms[0].doubt:
             found[-1].otherwise = terms[0].otherwise
+    _doubt_swaps(quantities, [each for each in found if each.cell not in claims.declared])
     # Δx may be a difference, but not in a sheet whose own formula takes another such label for an uncertainty.
     trusts_symbols = any(
         not claim.wording.sure and math.isclose(claim.size, each.uncertainty)
@@ -145,8 +148,15 @@ def entangled(quantities: Quantities, claims: Claims, inputs: Sequence[Measured]
 
 
 def conflicting(claims: Claims, inputs: Sequence[Measured]) -> Measured | None:
-    """An input that reaches the result in two ways, with another uncertainty in each."""
+    """An input that reaches the result in two ways, with another uncertainty in each.
+
+    Or one with a right term and a wrong one whose amount is typed, which may well be meant for another input.
+    """
     for measured in (each for each in inputs if each.cell not in claims.declared):
+        right = [term.amount for term in measured.terms if term.is_exact]
+        typed = [e.amount for e in measured.terms if not (e.is_exact or e.place or e.is_claimed or e.through)]
+        if right and any(not any(math.isclose(amount, each, rel_tol=0.05) for each in right) for amount in typed):
+            return measured
         ways: dict[Cell | None, list[float]] = {}
         for term in measured.terms:
             ways.setdefault(term.through, []).append(term.amount)
@@ -161,6 +171,21 @@ def all_known(quantities: Quantities, inputs: Sequence[Measured]) -> bool:
     covered = {cell for each in inputs if not each.doubt for cell in (each.cell, *quantities.behind(each.cell))}
     measured = (cell for cell in quantities.behind(quantities.result) if quantities.is_measured(cell))
     return quantities.is_whole and all(cell in covered or cell in quantities.pieces for cell in measured)
+
+
+def _doubt_swaps(quantities: Quantities, inputs: Sequence[Measured]) -> None:
+    """Two relative terms with each other's amounts both have right weights. Only the layout can give that away."""
+    unclaimed = [each for each in inputs if len(each.terms) == 1 and not (each.doubt or each.terms[0].is_claimed)]
+    for pair in combinations(unclaimed, 2):
+        crossed = []
+        for measured, other in (pair, pair[::-1]):
+            place, amount = measured.terms[0].place, measured.uncertainty
+            crossed.append(ties(quantities, place, amount, other.cell) - ties(quantities, place, amount, measured.cell))
+        if crossed[0] & crossed[1]:
+            names = " and ".join(quantities.show(each.cell) for each in pair)
+            for measured, other in (pair, pair[::-1]):
+                measured.doubt = f"The uncertainties of {names} may be swapped: each stands in line with the other."
+                measured.otherwise = other.uncertainty
 
 
 def _shares_readings(quantities: Quantities, owner: Cell) -> bool:

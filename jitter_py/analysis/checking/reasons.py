@@ -165,6 +165,11 @@ class Faults:
             return (
                 f"the term of {name} has {first.amount:.4g}, but its standard uncertainty is {measured.uncertainty:.4g}"
             )
+        if first.place and first.is_claimed and (later := self._weighted_as(measured, ratio)):
+            return (
+                f"the term of {name} has the derivative by {self._show(later)}, "
+                f"but {self._show(first.place)} is the uncertainty of {name}"
+            )
         if is_power_of_ten(ratio, CLOSE):
             return f"the term of {name} is {times(ratio)}: {name} and its uncertainty must be in the same unit"
         power = quantities.power(quantities.result, measured.cell)
@@ -186,6 +191,16 @@ class Faults:
             f"the term of {name} is {times(ratio)}: the derivative of {result} by {name} is {measured.slope:.4g}, "
             f"and the formula has {abs(measured.slope) * ratio:.4g}"
         )
+
+    def _weighted_as(self, measured: Measured, ratio: float) -> Cell | None:
+        """A cell that only rescales the input, and whose slope the input's term has."""
+        quantities = self._quantities
+        for cell in quantities.behind(quantities.result):
+            is_later = cell not in quantities.pieces and measured.cell in quantities.reads[cell]
+            is_its_slope = _same(abs(quantities.slope(quantities.result, cell)), abs(measured.slope) * ratio)
+            if is_later and is_its_slope and _same(quantities.power(cell, measured.cell), 1):
+                return cell
+        return None
 
     def _way(self, measured: Measured, index: int) -> str:
         """The quantity by way of which one of the input's terms reaches the result."""

@@ -7,6 +7,7 @@ from functools import cache
 
 from jitter_py.analysis.checking.claims import is_part
 from jitter_py.analysis.checking.pairs import Fill, fills, labelled, likely_results, propagates
+from jitter_py.analysis.checking.reading.products import factorize
 from jitter_py.analysis.checking.reasons import listed
 from jitter_py.analysis.checking.results import Check, Verdict
 from jitter_py.analysis.checking.sheet import Sheet
@@ -138,6 +139,8 @@ class Survey:
         finding = self.finding(result, stated)
         if sheet.is_mean(result):
             return finding.owned > 1
+        if finding.check.verdict == "differs" and self._may_be_a_weight(result, stated, finding):
+            return False
         if finding.check.verdict == "unknown" and finding.owned < 2 and self._is_statistical(stated):
             return False
         carries = any(place in sheet.behind(stated) for each in finding.inputs for place in each.places)
@@ -151,6 +154,15 @@ class Survey:
             return carries or finding.is_evident or (is_sure and bool(finding.owned or (own and is_about_it)))
         # A slip may make the figure too large to look like an uncertainty.
         return finding.is_evident and finding.check.verdict != "unknown"
+
+    def _may_be_a_weight(self, result: Cell, stated: Cell, finding: Finding) -> bool:
+        """Whether the formula is just this cell times an absolute uncertainty, as it is of a sensitivity."""
+        tree = self._sheet.tree(stated)
+        parts = {(each.cell, each.power) for each in factorize(self._sheet, tree, 1, 0)} if tree else set()
+        amounts = ((place, each.uncertainty) for each in finding.inputs for place in each.places)
+        return any(
+            parts == {(result, 1), (place, 1)} and math.isclose(self._sheet.value(place), u) for place, u in amounts
+        )
 
     def _is_typed_pair(self, result: Cell, stated: Cell, statement: Statement) -> bool:
         """No formula shows whose a typed figure is. After several results, a bare "u" may be any one's."""
@@ -174,13 +186,14 @@ class Survey:
         found = None
         for result, is_pointed_at in likely_results(self._sheet, stated):
             finding = self.finding(result, stated)
-            is_proven = finding.check.verdict == "agrees" and finding.exact == finding.owned > 1
+            carried = sum(bool(each.terms) for each in finding.inputs)
+            is_proven = finding.check.verdict == "agrees" and finding.exact == finding.owned and carried > 1
             if is_proven or (is_pointed_at and finding.owned):
                 found = result
                 break
             is_next = result in (stated.moved(0, -1), stated.moved(-1, 0))
             is_its_own = not self._sheet.labelled(result) and not (self._sheet.wording(stated) or Wording()).subject
-            if is_next and is_its_own and finding.owned > 1 and finding.check.verdict != "unknown":
+            if is_next and is_its_own and carried > 1 and finding.check.verdict != "unknown":
                 found = found or result
         if found is None:
             return []

@@ -47,7 +47,8 @@ def compare_totals(
         for size, names in ((standard, []), (linear, ["linear sum"])):
             right = size * scale.factor
             # An uncertainty is rounded to the nearest, or up.
-            if right - max(step / 2, 0.01 * right) <= figure <= right + max(step, 0.01 * right):
+            is_rounded = right - max(step / 2, 0.01 * right) <= figure <= right + max(step, 0.01 * right)
+            if is_rounded and 0 < figure <= 2 * right:
                 reason = f"{show(stated)} matches the total that {listed([show(e.cell) for e in inputs])} give."
                 convention = ", ".join(scale.names + names) or "standard"
                 return replace(check, verdict="agrees", ratio=figure / right, convention=convention, reason=reason)
@@ -55,6 +56,8 @@ def compare_totals(
     ratio = figure / (standard * scale.factor)
     propagated = f"the uncertainties of {listed([show(each.cell) for each in inputs])} give {standard:.3g}"
     is_known = budget is not None or (all_known(quantities, inputs) and _reads_only(quantities, inputs, stated))
+    if is_typed and figure - step < standard * scale.factor < figure:
+        is_known = False  # it may be rounded up to the result's last digit
     if not is_known or any(_is_near(figure, standard, linear, each) for each in scales) or is_power_of_ten(ratio, 0.1):
         return replace(check, reason=f"Jitter can't take {show(stated)} apart into terms, and {propagated}.")
     how = "it is a typed number" if is_typed else "its formula isn't the law of propagation"

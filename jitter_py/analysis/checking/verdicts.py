@@ -62,6 +62,9 @@ def judge(
 ) -> Finding:
     """`known` keeps the verdicts on intermediate uncertainties from one call to the next."""
     finding = _judge_alone(sheet, result, stated, declared)
+    if declared and finding.check.verdict == "differs" and judge(sheet, result, stated).check.verdict == "agrees":
+        remark = "It is right for the amounts that it reads itself, so look over those that are declared too."
+        finding = replace(finding, check=replace(finding.check, reason=f"{finding.check.reason} {remark}"))
     if finding.check.verdict == "unknown" or finding.is_declared:
         return finding
     known = {} if known is None else known
@@ -196,6 +199,9 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
         return replace(check, reason=f"{show(quantities.result)} doesn't change with its inputs at these values.")
     if strict.agrees and strict.powers == {2}:  # terms near 1 are near their squares, and pass for a linear sum
         return replace(check, reason=f"{show(stated)} seems to be a sum of squares that lacks the square root.")
+    if not strict.agrees and _may_be_relative(quantities, strict, stated):
+        reason = f"{show(stated)} is about right as a relative uncertainty, but its terms don't bear that out."
+        return replace(check, reason=f"{reason} {DECLARE}")
     faults = Faults(quantities, strict, stated)
     names = strict.reading.scale.names
     if "linear" in combinations_of(strict.reading.stated):
@@ -214,11 +220,25 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
     if absent := [show(each.cell) for each in faults.wrong if not each.terms]:
         names.append("negligible term left out")
         remarks.append(f"It leaves out {listed(absent)}, which is negligible here.")
+    if typed := [e for e in strict.inputs if e.terms and not any(t.place or t.is_claimed for t in e.terms)]:
+        amounts = listed([f"± {each.uncertainty:.3g} for {show(each.cell)}" for each in typed])
+        remarks.append(f"Jitter takes the formula's word for {amounts}.")
     if not strict.reading.scale.is_labelled and strict.reading.scale.form != "absolute":
         remarks.append(f"It is relative to {show(quantities.result)}, and not in its unit.")
     if not math.isclose(abs(check.stated_value or 0), strict.stated * strict.reading.scale.factor, rel_tol=0.01):
         names.append("rounded")
     return replace(check, verdict="agrees", reason=" ".join(remarks), convention=", ".join(names) or "standard")
+
+
+def _may_be_relative(quantities: Quantities, comparison: Comparison, stated: Cell) -> bool:
+    """Whether a figure that was read as absolute is right in total as a relative one, and no label rules that out."""
+    result, wording = quantities.result, quantities.sheet.wording_for(quantities.result, stated)
+    if comparison.reading.scale.form != "absolute" or (wording and wording.unit):
+        return False
+    if any(term.is_exact for term in terms_of(comparison.reading.stated)):
+        return False
+    is_right = math.isclose(comparison.ratio * abs(quantities.values[result]), 1, rel_tol=0.01)
+    return is_right and result not in quantities.sheet.behind(stated)
 
 
 def _unread(quantities: Quantities, stated: Cell, reading: Reading) -> str:

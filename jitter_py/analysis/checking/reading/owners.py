@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from jitter_py.analysis.checking.claims import Claim, Claims
+from jitter_py.analysis.checking.origins import worked_out_for
 from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
 from jitter_py.analysis.checking.reading.amounts import (
     Divisor,
@@ -74,7 +75,8 @@ class Owners:
                 return found
         claim = claims[0]
         term = self._owned(term, claim.owner, claim.size * factors[0], is_claimed=True)
-        return replace(term, doubt=None if claim.has_unit else self._unit_doubt(term))
+        doubt = self._label_doubt(claim, weighted) or (None if claim.has_unit else self._unit_doubt(term))
+        return replace(term, doubt=doubt)
 
     def by_weight(self, product: Product, amount: Factor, combination: Combination) -> Stated | None:
         """The term, if its weight is just the slope of a quantity whose uncertainty the amount could be."""
@@ -102,7 +104,8 @@ class Owners:
                     is_bare = amount.is_typed and not any(map(self._claims.of, fitting))
                     owner = min(again if again and is_bare else fitting, key=lambda c: self._rank(c, amount, below))
                     return self._against_claims(self._owned(term, owner, size, is_exact=True))
-                if shared := self._shared(term, dict.fromkeys(cells, size), combination):
+                sizes = {cell: size for cell in cells if size < 0.5 * abs(quantities.values[cell])}
+                if shared := self._shared(term, sizes, combination):
                     return shared
         return None
 
@@ -186,6 +189,8 @@ class Owners:
         value = abs(self._quantities.values[owner])
         if in_radians(self._quantities, owner) and size >= 0.1 and not is_converted(self._sheet, amount.cell):
             return False  # six degrees or more: it is in degrees itself
+        if worked_out_for(self._quantities, amount.node, size, owner):
+            return False
         is_called_so = amount.cell and self._sheet.wording(amount.cell)
         return size < (1 if is_called_so else 0.5) * value or (value == 0 and not amount.is_typed)
 
@@ -241,6 +246,16 @@ class Owners:
         places = [claim.place for claim in whole if claim.place and term.owner and claim.place.row == term.owner.row]
         return bool(self._claims.on(term.place)) or any(place.column == term.place.column for place in places)
 
+    def _label_doubt(self, claim: Claim, weighted: Stated | None) -> str | None:
+        """After several quantities in a line, a bare "error" may be an earlier one's, whose weight the term has."""
+        other, place = weighted.owner if isinstance(weighted, Term) else None, claim.place
+        if not (other and place) or claim.wording.subject or self._claims.of(other) or other > claim.owner:
+            return None
+        if claim.owner in self._claims.declared or not (other.row == place.row or other.column == place.column):
+            return None
+        show = self._quantities.show
+        return f"{show(place)} may be the uncertainty of {show(other)} or of {show(claim.owner)}."
+
     def _unit_doubt(self, term: Term) -> str | None:
         assert term.owner
         right = self._right(term.owner, term.amount)
@@ -263,6 +278,8 @@ class Owners:
         if amount.cell:
             return None if self._sheet.wording(amount.cell) else question
         n, power = coefficient(term.product, amount, divisor), quantities.power(self._target, owner)
+        if math.isfinite(power) and math.isclose(power, round(power), rel_tol=0.02):
+            power = round(power)  # as for the sine of a small angle
         is_a_power = math.isfinite(power) and math.isclose(6 * power, round(6 * power), abs_tol=1e-5)
         may_be_folded = is_a_power and not math.isclose(n, power, rel_tol=CLOSE) and (n <= 1 or n > power > 0.999)
         lacking = self._right(owner, term.amount) / term.size if term.size else 0.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jitter_py.analysis.checking.claims import Claims
 from jitter_py.analysis.checking.quantities import Quantities
-from jitter_py.analysis.checking.reading.amounts import amount_cell, divisors, is_weight, own_cells
+from jitter_py.analysis.checking.reading.amounts import amount_cell, divisors, is_scaled_back, is_weight, own_cells
 from jitter_py.analysis.checking.reading.owners import Owners
 from jitter_py.analysis.checking.reading.products import (
     Combination,
@@ -19,6 +19,7 @@ from jitter_py.analysis.checking.reading.products import (
 )
 from jitter_py.analysis.checking.reading.scales import Scale, possible_scales
 from jitter_py.analysis.checking.reading.terms import Stated, Sum, Term, changed, terms_of, total
+from jitter_py.analysis.discovery.formulas import cell_of
 from jitter_py.workbook.references import Cell
 
 _MOST_OPENED = 400
@@ -81,8 +82,15 @@ class Reader:
         distance = abs(math.log(stated / right)) if stated > 0 and right > 0 else math.inf
         # A figure that isn't labelled relative is taken so only if that makes every term right, or its shape says so.
         exact = sum(term.is_exact and term.size > 0 for term in terms)
-        is_relative = scale.form == "relative" and all(divisors(self._quantities, t.product, target) for t in terms)
+        is_relative = scale.form == "relative" and all(
+            divisors(self._quantities, term.product, target)
+            and not is_scaled_back(self._quantities, term.product, target)
+            for term in terms
+        )
         if not (exact == len(terms) or scale.is_labelled or scale.is_written or is_relative):
+            return (-1,)
+        # The 0.1 of 0.1*SQRT(1/a^2+1/b^2) can't be both the amount and a change of unit.
+        if scale.unit != 1 and exact < len(terms) and all(not t.place and t.amount == scale.unit for t in terms):
             return (-1,)
         return exact, sum(bool(term.owner) for term in terms), -distance - (0 if scale.is_labelled else 1.5)
 
@@ -193,6 +201,8 @@ class _Search:
         parts = summands(self._sheet, factor.node) if factor.power in (0.5, 1) else []
         if not parts or (factor.power == 1 and (factor.is_typed or self._quantities.twin(factor.node, self._target))):
             return False
+        if any(sign < 0 and (cell := cell_of(node)) and self._sheet.is_mean(cell) for node, sign in parts):
+            return False  # a reading's deviation from its mean
         # A difference under a root belongs to a fit or a variance, unless it has the inputs' uncertainties in it.
         is_difference = factor.power == 0.5 and any(sign < 0 for _, sign in parts)
         return not is_difference or any(map(self._owners.is_claimed, self._sheet.reads(factor.node)))
