@@ -289,6 +289,13 @@ def test_the_certificates_sentence(book, options, phrases):
     assert any(") mV (" in str(text) for text in saved_values(path).values())
 
 
+@pytest.mark.parametrize(("count", "says_so"), [(1, True), (6, False)])
+def test_the_certificate_says_where_the_result_is_far_from_normal(book, count, says_so):
+    path = book({f"A{row}": 2 for row in range(1, 7)} | {"B1": f"=SUM(A1:A{count})"})
+    budget = jp.analyze(path, result="B1", means=f"A1:A{count}", random=0, readability=0.1, coverage_factor=2)
+    assert budget.certificate.endswith(f"k = {0.95 * math.sqrt(3):.2f} gives 95%." if says_so else "about 95%.")
+
+
 def test_limits_go_with_stored_results_as_they_are_named(book):
     path = book({"A1": 2, "B1": "=A1*2", "B2": "=A1*5"})
     for result in ("B2", "B1"):

@@ -115,7 +115,15 @@ EXAMPLES = {
     "UNC_SECONDORDER": ("P4,P3,1", [[math.sqrt(16 + 2)]]),
     "UNC_CONVOLVED": ("P8,P1,0,1", [[0.95 * 3**0.5, 0.95]]),
     "UNC_SHARES": ("P8,P1:P2,{3,4},,,,,5000", [["a", 0.36, 0.36], ["b", 0.64, 0.64]]),
-    "UNC_CERTIFICATE": ("P8,P1,1", [[None]]),
+    "UNC_CERTIFICATE": (
+        "P8,P1,1",
+        [
+            [
+                "The result is 13.0 ± 2.0, where the expanded uncertainty is the standard uncertainty times the "
+                "coverage factor k = 1.96, which for a normal distribution gives a coverage probability of 95%."
+            ]
+        ],
+    ),
     "UNC_WHATIF": ("P8,P1:P2,{6,8}", [["a", math.hypot(3, 8), 8], ["b", math.hypot(6, 4), 6]]),
     "UNC_REPLICATESNEEDED": ("0.5,0.1", [[25]]),
     "UNC_POINTSNEEDED": ("15,2,1", [[60]]),

@@ -53,7 +53,7 @@ def page():
             first = first[:1] if formula.name == "UNC_BAND" else first
             example = f"`={formula.name}({arguments})` {'gives' if whole else 'starts with'} {', '.join(first)}"
             lines += [f"\n### {formula.name}\n", f"`={formula.signature}`\n", textwrap.fill(formula.description, 120)]
-            lines.append(f"\n{example.rstrip('.')}.")
+            lines.append("\n" + textwrap.fill(f"{example.rstrip('.')}.", 120))
         lines.append("")
     return "\n".join(lines)
 

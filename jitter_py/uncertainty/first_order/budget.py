@@ -121,9 +121,16 @@ class Budget:
         else:
             factor, level = f"{self.coverage_factor:.2f}", coverage.percent_text(self.confidence)
         subject = "The result is" if self.has_value else "The uncertainty is"
-        return (
+        sentence = (
             f"{subject} {self._figures(self.unit)}, where the expanded uncertainty is the standard uncertainty "
             f"times the coverage factor k = {factor}, which for {shape} gives a coverage probability of {level}."
+        )
+        own = self.convolved
+        if own is None or math.isclose(own.coverage_factor, self.coverage_factor, rel_tol=0.05):
+            return sentence
+        return (
+            f"{sentence} But bounded sources dominate this result, and for its own distribution "
+            f"k = {own.coverage_factor:.2f} gives {100 * own.confidence:.4g}%."
         )
 
     @cached_property
