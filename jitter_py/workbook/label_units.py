@@ -7,6 +7,7 @@ from jitter_py.workbook.units import is_unit, unit_factors
 _BRACKETED = re.compile(r"(.*?)[\s,/]*(?:\[([^\[\]]+)\]|[(（]((?:[^()（）]|\([^()]*\))+)[)）])")
 _FUNCTION_OF = re.compile(r"(.*\s)?([uUsσΔδ]|[Ss]igma)(_?[ABCabcr])?(\^?2|²)?")
 _SCALED = re.compile(r"[*×x·]? ?(?:10 ?\^ ?[({]?[-−+]?\d+[)}]?|10[⁻⁰¹²³⁴-⁹]+|10-\d+|1?[eE][-+]?\d+)[ *×·]*(.*)")
+_IN_CAPITALS = {"CM": "cm", "KM": "km", "UM": "um", "ML": "mL"}
 # The symbols of the quantities that a unit measures. They tell m/kg, a mass in kilograms, from m/V and m/s.
 _QUANTITIES = {
     "m": "abcdDfhHlLrRsSwWxXyYzλ",
@@ -35,6 +36,8 @@ def split_unit(label: str) -> tuple[str, str | None]:
     """A label's name and its unit: "L (cm)", "L [cm]", "L, cm", "L/cm" and "L in cm" all give L and cm."""
     if match := _BRACKETED.fullmatch(label):
         name, inside = match[1], (match[2] or match[3]).strip().removeprefix("in ")
+        if name.isupper() and len(name) > 3:
+            inside = _IN_CAPITALS.get(inside, inside)
         is_argument = (
             _FUNCTION_OF.fullmatch(name) and label.startswith((name + "(", name + "（")) and not is_surely_unit(inside)
         )

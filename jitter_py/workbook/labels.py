@@ -190,7 +190,8 @@ class Labels:
             if place.column > cell.column and not self._is_under_heading(place, cell):
                 break
         if label == left:
-            return split_unit(above.text)[1] if above and self._is_unbroken(above, cell) else None
+            is_in_column = above and self._is_unbroken(above, cell)
+            return (in_row_of_units or split_unit(above.text)[1]) if above and is_in_column else None
         # Under "Value" or "Trial 2" the row's unit holds; under the symbol of another quantity it doesn't.
         in_words = label is not None and re.fullmatch(r"[^\W\d_]{4,}[\w .#]*", label.text)
         return split_unit(left.text)[1] if left and in_words else None
@@ -205,7 +206,10 @@ class Labels:
         formula, before = self.cells.content(cell).formula, self.cells.content(cell.moved(-1, 0))
         if formula and not _SAME_UNIT.search(formula) and is_figure(before) and not before.formula:
             return False
-        ends = {heading.cell.moved(1, 0), cell.moved(-1, 0)} - {heading.cell, cell}
+        top = heading.cell
+        if top.column > 1 and self._text(top.moved(0, -1)) and not self._row(top.moved(1, 1)):
+            top = top.moved(1, 0)  # an empty row under a row of headings
+        ends = {top.moved(1, 0), cell.moved(-1, 0)} - {top, cell}
         return all(self.cells.content(end) != Content() for end in ends)
 
     def is_under_units(self, place: Cell) -> bool:

@@ -164,4 +164,4 @@ def _spellings() -> dict[str, tuple[str, str]]:
                 known |= {start + end: (prefix, symbol) for end in (symbol, *_PREFIXED[symbol].split())}
     for symbol, spellings in (_PREFIXED | _UNPREFIXED).items():
         known |= dict.fromkeys((symbol, *spellings.split()), ("k", "g") if symbol == "kg" else ("", symbol))
-    return known
+    return known | {"KHz": ("k", "Hz"), "KΩ": ("k", "Ω"), "KPa": ("k", "Pa")}

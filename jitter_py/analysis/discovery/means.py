@@ -8,12 +8,19 @@ from statistics import fmean
 from jitter_py.analysis.discovery.formulas import area_of, cell_of, number_of, parsed, tree_of, value_of, walk
 from jitter_py.analysis.discovery.found import FoundSource
 from jitter_py.analysis.discovery.readings import numbers_in, scatter_source, standard_error
-from jitter_py.analysis.discovery.stated.propagation import proven_sources
+from jitter_py.analysis.discovery.stated.propagation import propagated, proven_sources
 from jitter_py.analysis.discovery.stated.uncertainties import StatedUncertainties
 from jitter_py.analysis.discovery.tracing import Trace, Tracer
+from jitter_py.uncertainty.inputs.distributions import USUAL_NAMES
+from jitter_py.uncertainty.inputs.quantity import HALF_WIDTHS
 from jitter_py.workbook.references import Area, Cell
 
 Sources = dict[Area, tuple[FoundSource, ...]]
+_ROUNDED = 0.1
+"""How far a typed total may lie from the figure that it was rounded from."""
+_NEGLIGIBLE = 0.2
+"""A part this size adds 2% to a total."""
+_DIVISORS = {USUAL_NAMES.get(name, name): each for name, each in HALF_WIDTHS.items()} | {"resolution": math.sqrt(12)}
 
 
 def drop_counted_twice(found: Sources, trace: Trace, tracer: Tracer, stated: StatedUncertainties) -> list[str]:
@@ -22,8 +29,12 @@ def drop_counted_twice(found: Sources, trace: Trace, tracer: Tracer, stated: Sta
     for mean, areas in trace.means.items():
         if all(source.amount == "readings" for source in found[mean.area]):
             continue
-        inputs = (cell for cell in tracer.behind(mean) if found.get(cell.area) or cell in tracer.listed)
-        for cell in sorted(set(inputs) - {mean}):
+        inputs = sorted(
+            {cell for cell in tracer.behind(mean) if found.get(cell.area) or cell in tracer.listed} - {mean}
+        )
+        if inputs and (note := _check_typed_total(found, mean, areas, inputs, stated)):
+            notes.append(note)
+        for cell in inputs:
             amounts = {each.amount for each in stated.statements(cell)}
             amounts.update(_amount(source) for source in found.get(cell.area, ()))
             twice = [each for each in found[mean.area] if not amounts.isdisjoint(_made_of(stated, _amount(each)))]
@@ -35,6 +46,46 @@ def drop_counted_twice(found: Sources, trace: Trace, tracer: Tracer, stated: Sta
                     f"{cell.address}, which is an input of its own. Add a row for any other part that it has."
                 )
     return notes
+
+
+def _check_typed_total(
+    found: Sources, mean: Cell, areas: tuple[Area, ...], inputs: list[Cell], stated: StatedUncertainties
+) -> str | None:
+    """A typed total has no formula to show whether it takes in the `inputs` behind the readings, so its size must.
+
+    It is unlinked if they and the scatter account for it. Gives a note unless it is too small to hold them.
+    """
+    total, *others = found[mean.area]
+    place = _amount(total)
+    if others or _made_of(stated, place) or not (size := _standard_size(stated, total, mean)):
+        return None
+    sizes = {cell: math.hypot(*(_standard_size(stated, s, cell) for s in found.get(cell.area, ()))) for cell in inputs}
+    shared = propagated(stated.calculator, mean, sizes) or 0
+    whole = math.hypot(standard_error(stated.calculator, numbers_in(stated.cells, areas)) or 0, shared)
+    is_known = all(sizes.values())
+    if size < (1 - _ROUNDED) * whole or (is_known and shared < _NEGLIGIBLE * size):
+        return None
+    names = ", ".join(cell.address for cell in inputs)
+    if is_known and size <= (1 + _ROUNDED) * whole:
+        found[mean.area] = (scatter_source(mean, areas),)
+        return (
+            f"{place} isn't used as the uncertainty of {mean.address}: it is what the readings and {names} give "
+            "together, and each has a row of its own."
+        )
+    return (
+        f"{place} is typed, and may already take in the uncertainty of {names}, which would then count twice. If it "
+        f"does, put 0 as the amount of {names}."
+    )
+
+
+def _standard_size(stated: StatedUncertainties, source: FoundSource, cell: Cell) -> float:
+    """The standard uncertainty that a source gives the cell; 0 where only an analysis can tell."""
+    place = _amount(source)
+    sizes = (stated.meanings.size(each, cell) for each in stated.statements(cell) if each.amount == place)
+    size = next(sizes, value_of(stated.calculator, place) if isinstance(place, Cell) else place)
+    if not size or isinstance(source.k, str):
+        return 0.0
+    return size / (source.k or _DIVISORS.get(source.distribution or "", 1.0))
 
 
 def _amount(source: FoundSource) -> Cell | float:

@@ -1,5 +1,6 @@
 """A result's inputs, each with the uncertainty that the sheet states for it."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -208,19 +209,46 @@ class _Search:
                 found[area] = scatter + others if paired else ()
 
     def _add_proven(self, found: dict[Area, _Sources], trace: Trace) -> None:
-        """Fill what blanks the sheet's own propagation formula can. It may show that a seeming factor is measured."""
+        """Fill what blanks the sheet's own propagation formula can. It may show that a seeming factor is measured.
+
+        A number typed in it also counts for more than a label somewhere else on the sheet.
+        """
         ranges = [area for area in found if area.size > 1]
         exact = [cell for cell in trace.typed[:MOST_ROWS] if not any(area.holds(cell) for area in ranges)]
         inputs = sorted({*exact, *(area.first for area in found if area.size == 1)})
         blank = [cell for cell in inputs if not found.get(cell.area) and cell != self.result]
-        formulas = self.stated.propagation_formulas() if blank else []
+        remote = {cell: size for cell in inputs[:MOST_ROWS] if (size := self._remote_size(cell, found))}
+        formulas = self.stated.propagation_formulas() if blank or remote else []
         if not formulas:
             return
         calculated = [*trace.stated, *trace.passed][:MOST_ROWS]
         passed = (self.stated.statements(cell) for cell in calculated if cell != self.result)
         taken = {each.amount for statements in passed for each in statements if isinstance(each.amount, Cell)}
         proven = proven_sources(self.calculator, self.chain, self.result, inputs, formulas, taken, self.stated.swaps)
-        found |= {cell.area: (proven[cell],) for cell in blank if cell in proven}
+        found |= {
+            cell.area: (proven[cell],) for cell in blank if cell in proven and not self._is_expanded(cell, proven[cell])
+        }
+        for cell in (each for each in remote if each in proven):
+            typed = proven[cell].amount
+            if isinstance(typed, float) and not math.isclose(typed, remote[cell], rel_tol=0.1):
+                self.stated.doubts[cell] = (
+                    f"The sheet has two uncertainties for {cell}: {found[cell.area][0].evidence}, but "
+                    f"{proven[cell].evidence}: {typed:g}. The formula's is used. Check which is right."
+                )
+                found[cell.area] = (proven[cell],)
+
+    def _is_expanded(self, cell: Cell, source: FoundSource) -> bool:
+        """Whether its label says that it is or may be. A formula propagates such a figure just like a standard one."""
+        labelled = (each for each in self.stated.statements(cell) if source.amount == f"={each.amount}")
+        return any(each.wording.kind == "expanded" or self.stated.meanings.may_be_expanded(each) for each in labelled)
+
+    def _remote_size(self, cell: Cell, found: dict[Area, _Sources]) -> float | None:
+        """A standard uncertainty that only a label elsewhere gives the cell. It may be another table's."""
+        sources = found.get(cell.area, ())
+        statements = self.stated.statements(cell) if len(sources) == 1 and not _has_readings(sources) else []
+        if len(statements) != 1 or statements[0].adjacent or statements[0].in_same_unit:
+            return None
+        return None if sources[0].distribution or sources[0].k else self.stated.meanings.size(statements[0], cell)
 
     def names(self, areas: list[Area]) -> list[str]:
         names = name_cells(self.cells, [area.first for area in areas])

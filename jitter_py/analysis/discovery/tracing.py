@@ -74,11 +74,17 @@ class Tracer:
             return isinstance(value, float) and is_exact(self.labels, cell, value)
         step = self.chain.steps[self.chain.owners[cell]]
         tree = parsed(step.formula)
-        if step.obstacle or tree is None or measured_numbers(tree):
+        if step.obstacle or tree is None or measured_numbers(tree) or self._reads_number_from_text(step):
             return False
         if scaled := scaled_number(tree):
             return is_exact(self.labels, cell, scaled)
         return bool(step.functions) or "/" in step.formula or cell == self.result
+
+    def _reads_number_from_text(self, step: Step) -> bool:
+        """As =VALUE(B2) does with an instrument's log. The text can't be an input, so this cell is."""
+        if not ("VALUE" in step.functions or "NUMBERVALUE" in step.functions):
+            return False
+        return all(area.size == 1 and isinstance(self.chain.constants.get(area.first), str) for area in step.areas)
 
     def trace(self, has_own_uncertainty: Callable[[Cell], bool] = lambda _: False) -> Trace:
         trace = self._trace(has_own_uncertainty, ())
@@ -103,7 +109,7 @@ class Tracer:
                     trace.texts.append(cell)
                 continue
             step = self.chain.steps[self.chain.owners[cell]]
-            if step.obstacle or not (step.areas or step.untraceable):
+            if step.obstacle or not (step.areas or step.untraceable) or self._reads_number_from_text(step):
                 is_read = not step.obstacle and parsed(step.formula) is not None
                 if is_read or isinstance(self.chain.saved.get(cell), float):
                     trace.typed.append(cell)

@@ -148,3 +148,57 @@ def test_a_tolerance_with_a_defined_name(tmp_path):
     names = {"Bore": "=Data!$A$1", "BoreTol": "=Data!$F$9"}
     found = search(tmp_path, {"A1": 5, "F9": 0.1, "C3": "=Bore*2"}, "C3", names=names)
     assert links(found) == {"A1": "=F9 rectangular"}
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "link"),
+    [
+        ("L", "Uncertainty of length u(L)", "=B4"),
+        ("Length", "Length uncertainty, u(L)", "=B4"),
+        ("l", "Niepewność długości u(l)", "=B4"),
+        ("m", "Error in mass σ_m", "=B4"),
+        ("频率f(KHz)", "f的不确定度u(f)", "=B4"),
+        ("质量m", "质量不确定度u(m)", "=B4"),
+        ("d", "Uncertainty of length u(L)", ""),
+        ("T", "Uncertainty of temperature rise ΔT", ""),
+    ],
+)
+def test_a_label_in_both_words_and_symbols(tmp_path, name, label, link):
+    assert links(search(tmp_path, f"{name}|20;y|=3*B1;;{label}|0.1", "B2")) == {"B1": link}
+
+
+def test_the_parts_of_a_mean_in_chinese_words_and_symbols(tmp_path):
+    parts = "d的A类不确定度uA(d)|=STDEV(B1:B3)/SQRT(3);d的B类不确定度uB(d)|0.01;d的不确定度u(d)|=SQRT(B5^2+B6^2)"
+    sheet = f"|9.21;|9.19;|9.22;d的平均值|=AVERAGE(B1:B3);{parts};y|=2*B4"
+    assert links(search(tmp_path, sheet, "B8")) == {"B4": "readings + =B6"}
+
+
+@pytest.mark.parametrize(
+    ("remark", "link"),
+    [
+        ("u(m) = 0.05 g", "0.05"),
+        ("σ_m=0,05", "0.05"),
+        ("σ_m = 0.05 g|7", "0.05"),
+        ("u(m) = 50 mg", "=50/1000"),
+        ("Uncertainty of m = 2%", "=2/100*ABS(A2)"),
+        ("u(m) = 0.05 s", ""),
+        ("σ_m = 250", ""),
+        ("Δm = 0.05 g", ""),
+        ("u(t) = 0.05", ""),
+    ],
+)
+def test_an_amount_typed_into_its_label(tmp_path, remark, link):
+    assert links(search(tmp_path, f"m (g)|y;20|=3*A2;;;{remark}", "B2")) == {"A2": link}
+
+
+@pytest.mark.parametrize(
+    ("beside", "link"), [("=B1*SQRT((2/310)^2+(1/45)^2)", "=C1"), ("=B1*SQRT(0.1^2+0.2^2)", ""), ("=B1*SQRT(2)/9", "")]
+)
+def test_an_unlabelled_propagation_after_a_value(tmp_path, beside, link):
+    assert links(search(tmp_path, f"M|=310/45|{beside};y|=12/B1", "B2")) == {"B1": link}
+
+
+def test_a_number_that_is_read_from_text_is_an_input(tmp_path):
+    found = search(tmp_path, {"A1": "100.02", "A2": "R", "B2": "=VALUE(A1)", "A3": "y", "B3": "=2*B2"}, "B3")
+    assert links(found) == {"B2": ""}
+    assert found.notes == ()

@@ -100,3 +100,63 @@ def test_a_means_uncertainty_is_not_that_of_its_n_or_s(tmp_path):
         "Random uncertainty|=B7/SQRT(B6);Systematic uncertainty|0.1;Combined uncertainty|=SQRT(B8^2+B9^2)"
     )
     assert not any(links(search(tmp_path, sheet, "B8")).values())
+
+
+@pytest.mark.parametrize(
+    ("sheet", "link", "is_noted"),
+    [
+        ("y|x|ux|kx;=3*B2|5|0.02|2.05", "", True),
+        ("y|x|u_x|k;=3*B2|5|0.02|2.05", "", True),
+        ("y|x|ux|kx||uy;=3*B2|5|0.02|2.05||=SQRT((3*C2)^2)", "", True),
+        ("y|x|Expanded uncertainty||uy;=3*B2|5|0.02||=SQRT((3*C2)^2)", "", False),
+        ("y|x|ux|k|U;=3*B2|5|0.02|2|0.04", "=C2", False),
+        ("y|x|u(x)|k;=3*B2|5|0.02|2", "=C2", False),
+        ("y|x|σx|k;=3*B2|5|0.02|35", "=C2", False),
+        ("F|x|σx|k;=D2*B2|5|0.02|2.5", "=C2", False),
+        ("F|x|Uncertainty|k;=D2*B2|5|0.02|2.5", "=C2", False),
+    ],
+)
+def test_a_figure_that_may_be_expanded_is_not_taken_as_standard(tmp_path, sheet, link, is_noted):
+    found = search(tmp_path, sheet, "A2")
+    assert links(found)["B2"] == link
+    assert any("may be an expanded" in note for note in found.notes) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("remote", "link", "is_noted"), [("0.001", "0.1", True), ("0.1", "=B5", False), ("0.104", "=B5", False)]
+)
+def test_a_number_in_the_results_own_formula_counts_for_more_than_a_remote_label(tmp_path, remote, link, is_noted):
+    table = "l|t|g|ug;40|1.27|=0.3948*A2/B2^2|=C2*SQRT((0.1/A2)^2+(2*0.01/B2)^2)"
+    found = search(tmp_path, f"{table};;|u(l);|{remote}", "C2")
+    assert links(found) == {"A2": link, "B2": "0.01"}
+    assert any("two uncertainties" in note for note in found.notes) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("total", "link", "note"),
+    [
+        # The scatter gives 0.173, and k gives 0.52: together 0.548.
+        ("0.55", "readings", "isn't used"),
+        ("0.9", "=B9", "count twice"),
+        ("0.25", "=B9", None),
+        ("4", "=B9", None),
+    ],
+)
+def test_a_typed_total_may_take_in_what_the_readings_share(tmp_path, total, link, note):
+    sheet = SCALED_MEAN.replace("0.03", "0.1").replace("dI|", f"u(I)|{total}")
+    found = search(tmp_path, sheet, "B8")
+    assert links(found) == {"B2": "=C2", "B8": link}
+    assert [note in each for each in found.notes] == ([True] if note else [])
+
+
+@pytest.mark.parametrize(
+    ("sheet", "link"),
+    [
+        ("Sample|Mass|Uncertainty|y;|g|mg;first|20.5|50|=2*B3", "=C3/1000"),
+        ("Sample|Mass (g)|Uncertainty (mg)|y;;first|20.5|50|=2*B3", "=C3/1000"),
+        ("Rods;|LENGTH (KM)|ERROR (CM)|y;|2.5|50|=2*B3", "=C3/100000"),
+        ("Rods;|LENGTH (M)|ERROR (CM)|y;|2.5|0.5|=2*B3", ""),
+    ],
+)
+def test_an_amount_in_another_unit_is_never_taken_as_it_stands(tmp_path, sheet, link):
+    assert links(search(tmp_path, sheet, "D3")) == {"B3": link}

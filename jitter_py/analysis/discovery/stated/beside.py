@@ -123,7 +123,7 @@ class Neighbours:
                     where = "column" if step == ACROSS else "row"
                     evidence = f'{place.address} is beside it, in the {where} "{label.text}"'
                     found.append(Statement(place, wording, evidence, label.text))
-            elif detail := _detail(label.text) or self._detail_above(place, step):
+            elif detail := _detail(_without_subject(label.text, found)) or self._detail_above(place, step):
                 if detail == "dof" and found and self.layout.holds_figure(place):
                     found[-1] = replace(found[-1], dof=place)
                 details.setdefault(detail, place)
@@ -265,6 +265,11 @@ def _is_statistic(label: Label, content: Content) -> bool:
     if _OTHER_STATISTIC.fullmatch(label.text) or vocabulary.CONFIDENCE.match(label.text):
         return True
     return bool(_SCATTER.search(content.formula or "")) and read_wording(label.text) is not None
+
+
+def _without_subject(label: str, found: list[Statement]) -> str:
+    """k for the kx or k(x) that follows an uncertainty of x."""
+    return "k" if found and label[0] == "k" and name_keys(label[1:]) & found[-1].wording.subject else label
 
 
 def _detail(label: str) -> str | None:

@@ -49,7 +49,8 @@ class Meanings:
         """The statement with what its cell's formula and format add to its label; None if it is no uncertainty."""
         place, wording = statement.amount, statement.wording
         if not isinstance(place, Cell):
-            return statement
+            is_too_large = (self.size(statement, cell) or 0) > abs(value_of(self.calculator, cell) or math.inf)
+            return None if is_too_large and not statement.adjacent else statement
         tree = tree_of(self.cells, link_target(self.cells, place))
         if _is_difference(tree) or (tree is None and self._is_typed_difference(statement, place, cell)):
             return None
@@ -141,7 +142,32 @@ class Meanings:
             self._units[cell] = "rad" if in_radians else self.layout.labels.unit(cell)
         return self._units[cell]
 
-    def original_of(self, statement: Statement, cell: Cell) -> Cell | None:
+    def doubt(self, statement: Statement, cell: Cell) -> str | None:
+        """Why the figure can be read in two ways, and what to do about it."""
+        if original := self._original_of(statement, cell):
+            return (
+                f"{statement.amount} isn't linked: it may be in the unit of {original.address}, or in that of "
+                f"{cell.address}. Give it as the amount of {original.address}, in that cell's unit."
+            )
+        if statement.k and self.may_be_expanded(statement):
+            return (
+                f"{statement.amount} isn't linked: it has a coverage factor in {statement.k.address}, so it may be "
+                f"an expanded uncertainty. Give it as the amount of {cell.address}, with its k if it is."
+            )
+        return None
+
+    def may_be_expanded(self, statement: Statement) -> bool:
+        """Whether a typed "ux" is followed by a coverage factor, and by no product of the two."""
+        place, wording, k = statement.amount, statement.wording, statement.k
+        if not (k and isinstance(place, Cell) and wording.kind == "standard" and wording.subject):
+            return False
+        if vocabulary.CALLED_STANDARD.search(statement.label) or tree_of(self.cells, link_target(self.cells, place)):
+            return False
+        after = k.moved(*(ACROSS if k.row == place.row else DOWN))
+        amount, factor, product = (value_of(self.calculator, each) or 0 for each in (place, k, after))
+        return 1.6 <= factor <= 4.6 and not math.isclose(amount * factor, product, rel_tol=0.1)
+
+    def _original_of(self, statement: Statement, cell: Cell) -> Cell | None:
         """The neighbour that the cell is a converted copy of, where a typed amount could be in the unit of either."""
         place, wording = statement.amount, statement.wording
         if not isinstance(place, Cell) or self.cells.content(place).formula or statement.in_same_unit:
@@ -193,7 +219,7 @@ class Meanings:
     def source(self, statement: Statement, cell: Cell) -> FoundSource | None:
         """None where the statement leaves open what the figure is."""
         place, wording, scale = statement.amount, statement.wording, self._scale(statement, cell)
-        if scale is None or self.original_of(statement, cell):
+        if scale is None or self.doubt(statement, cell):
             return None
         # A label that says % or another unit would be untrue of the converted amount.
         as_labelled = scale == 1 and not wording.relative and wording.kind != "variance" and "%" not in statement.label

@@ -7,7 +7,7 @@ from functools import cached_property
 from jitter_py.analysis.discovery.stated import vocabulary
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Band, Layout, Step, wording_among
 from jitter_py.analysis.discovery.stated.statement import Statement
-from jitter_py.analysis.discovery.stated.wording import family_keys, name_keys, read_wording
+from jitter_py.analysis.discovery.stated.wording import amount_in_equation, family_keys, name_keys, read_wording
 from jitter_py.workbook.cells import Content
 from jitter_py.workbook.labels import Label, defined_names, label_text
 from jitter_py.workbook.references import Cell
@@ -43,7 +43,10 @@ class Named:
                 continue  # it is the mean's, and not each reading's
             if wording and not wording.sure and any(rival.text != own.text for rival in closer):
                 continue
-            if place and wording:
+            # In "u(R) at T = 20 °C", the amount is the number beside it.
+            if (typed := amount_in_equation(text)) and not (place and " " in text.partition("=")[0].strip()):
+                yield Statement(*typed, f'{label.cell.address} says "{text}"', adjacent=False)
+            elif place and wording:
                 evidence = f'{place.address} is labelled "{text}"'
                 yield Statement(place, wording, evidence, text, adjacent=distance <= _CLOSE)
 

@@ -1,11 +1,11 @@
-"""A total that only its formula shows to be one: the root of the sum of the squares of the figures before it."""
+"""An uncertainty after a value that only its formula, a root sum of squares, shows to be one."""
 
 from collections.abc import Callable, Collection
 
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, factors, radicand, terms, tree_of, walk
 from jitter_py.analysis.discovery.stated.beside import Neighbours
-from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN
-from jitter_py.analysis.discovery.stated.relative_terms import may_combine
+from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Layout
+from jitter_py.analysis.discovery.stated.relative_terms import may_combine, relative_terms
 from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.wording import Wording
 from jitter_py.workbook.cells import Content
@@ -13,6 +13,18 @@ from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node
 
 _LONGEST_RUN = 8
+
+
+def scaled_root_after(layout: Layout, cell: Cell) -> list[Statement]:
+    """In the next cell: the value times the root of a sum of squared ratios, as in =B2*SQRT((0.1/A2)^2+(2/130)^2)."""
+    for place in (cell.moved(*ACROSS), cell.moved(*DOWN)):
+        tree = tree_of(layout.cells, place) if may_combine(layout.content(place).formula or "") else None
+        parts = factors(tree) if tree else []
+        roots = [node for node, power in parts if power == 1 and radicand(node) and relative_terms(node)]
+        if roots and len(parts) == 2 and any(cell_of(node) == cell and power == 1 for node, power in parts):
+            evidence = f"{place.address} beside it is its value times a root sum of relative terms"
+            return [Statement(place, Wording(sure=False), evidence, in_same_unit=True)]
+    return []
 
 
 def total_after(

@@ -16,7 +16,7 @@ from jitter_py.analysis.discovery.stated.near_formulas import NearFormulas
 from jitter_py.analysis.discovery.stated.relative_terms import may_combine
 from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.swapped import Swaps
-from jitter_py.analysis.discovery.stated.totals import total_after
+from jitter_py.analysis.discovery.stated.totals import scaled_root_after, total_after
 from jitter_py.engines.calculator import Calculator
 from jitter_py.workbook.references import Area, Cell
 from jitter_py.workbook.tracing.chain import Chain
@@ -46,7 +46,8 @@ class StatedUncertainties:
 
     def statements(self, cell: Cell) -> list[Statement]:
         """Every place that gives an uncertainty of the cell, or a part of one."""
-        found = [each for each in self._neighbours.statements(cell) if not self._is_quantity(each.amount)]
+        found = self._neighbours.statements(cell) or scaled_root_after(self.layout, cell)
+        found = [self._without_other_k(each) for each in found if not self._is_quantity(each.amount)]
         found = [each for each in found if each.adjacent or not self.formulas.is_of_converted_copy(each.amount, cell)]
         found = [each for each in found if not self.swaps.is_of_outcome(each, cell, self._quantities)]
         by_formula = self.formulas.statements.get(cell)
@@ -61,6 +62,11 @@ class StatedUncertainties:
                 return checked
         return []
 
+    def _without_other_k(self, statement: Statement) -> Statement:
+        """A k that the result reads is a quantity, such as a spring constant."""
+        is_other = statement.k in self._quantities and statement.wording.kind != "expanded"
+        return replace(statement, k=None) if is_other else statement
+
     def sources(self, cell: Cell) -> tuple[FoundSource, ...]:
         """Rows for the table of sources, which count nothing twice. None at all where the sheet leaves doubt."""
         if cell not in self._sources:
@@ -70,11 +76,8 @@ class StatedUncertainties:
             if found and (left_out := self._left_out(cell, statements, found)):
                 found[-1] = replace(found[-1], evidence=f"{found[-1].evidence}. Not included: {left_out}")
             for each in statements:
-                if original := self.meanings.original_of(each, cell):
-                    self.doubts[cell] = (
-                        f"{each.amount} isn't linked: it may be in the unit of {original.address}, or in that of "
-                        f"{cell.address}. Give it as the amount of {original.address}, in that cell's unit."
-                    )
+                if doubt := self.meanings.doubt(each, cell):
+                    self.doubts[cell] = doubt
             self._sources[cell] = tuple(found)
         return self._sources[cell]
 
@@ -244,8 +247,9 @@ class StatedUncertainties:
         is_below = isinstance(place, Cell) and place.column == readings[-1].column
         if is_below and self._is_scatter(first[0], readings[0], readings, error):
             return []
+        said = "for each reading, {}; taken as one error of them all, so put 0 if each has its own"
         rows = self._rows(first, readings[0])
-        return [replace(row, name="instrument", evidence=f"for each reading, {row.evidence}") for row in rows]
+        return [replace(row, name="instrument", evidence=said.format(row.evidence)) for row in rows]
 
     def _is_quantity(self, cell: Cell | float) -> bool:
         return isinstance(cell, Cell) and cell in self._quantities

@@ -67,8 +67,12 @@ _SYMBOL = re.compile(
 )
 RUN_TOGETHER = re.compile(r"([μuU])_?([abcABC]?)_?(.*)")
 _IN_SYMBOL = re.compile(r".*(?i:error|uncertainty|unc\.?) in \w\d?")  # "error in m" is that of a mass
+_WORDS_AND_SYMBOL = re.compile(r"(.+?)[\s,:]+((?:[σΔδ]|u(?=_?[ABCabcr]?\(|_)).+)")
+_CALL_OF_U = re.compile(r".*[^A-Za-z]u_?[ABCabcr]?\(\w{1,2}\)")  # in "质量不确定度u(m)", m is no metre
+_EQUATION = re.compile(r"([^=,]+?)\s*=\s*±?\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)\s*(.*)")
 _MARKUP = re.compile(r"\\(text|mathrm|overline|bar)\b|[\\$]")
 _INTERVAL = re.compile(r"^\W*(CI|[Cc]onfidence( interval)?)\b")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _VOLTS = re.compile(r".{0,2}[VВ]")
 _MEAN_SUFFIX = re.compile(r"(?<=\w)(?:_?(?:ave|avg|bar|mean|sr|ср|сред|cp))$")
 
@@ -78,7 +82,7 @@ def read_wording(label: str) -> Wording | None:
     """How the label reads as an uncertainty's, or None where it can't be one."""
     if len(label) > _LONGEST or amount_in_label(label):
         return None
-    name, unit = (label, None) if _IN_SYMBOL.fullmatch(label) else split_unit(label)
+    name, unit = (label, None) if _IN_SYMBOL.fullmatch(label) or _CALL_OF_U.fullmatch(label) else split_unit(label)
     text = re.sub(r"(?<=[a-z])(?=Err|Unc|Tol)|(?<=\b[Ee]rr)(?=[A-Z])", " ", plain(name))
     if vocabulary.NOT_OF_AN_INPUT.search(text) or vocabulary.FULL_SCALE.search(text):
         return None
@@ -115,7 +119,8 @@ def read_wording(label: str) -> Wording | None:
         if in_words or parts
         else text.strip()
     )
-    symbolic = _read_symbol(rest, wording, in_words or bool(parts or expanded or k))
+    symbolic = _read_words_and_symbol(rest, wording) if in_words else None
+    symbolic = symbolic or _read_symbol(rest, wording, in_words or bool(parts or expanded or k))
     if symbolic:
         wording = symbolic
     elif signs and is_unit(rest):
@@ -125,6 +130,17 @@ def read_wording(label: str) -> Wording | None:
     else:
         return None
     return replace(wording, kind="expanded") if expanded or (k and k != "68%" and k != 1) else wording
+
+
+def _read_words_and_symbol(text: str, wording: Wording) -> Wording | None:
+    """The "length u(L)" that is left of "Uncertainty of length u(L)", which names the quantity in two ways."""
+    match = _WORDS_AND_SYMBOL.fullmatch(text)
+    symbolic = match and _read_symbol(match[2], wording, worded=True)
+    if not (match and symbolic and symbolic.subject):
+        return None
+    # The uncertainty of a "temperature rise ΔT" is not that of T.
+    keys = name_keys(text) if match[2][0] in "Δδ" else name_keys(match[1]) | symbolic.subject
+    return replace(symbolic, subject=keys)
 
 
 def _read_symbol(text: str, wording: Wording, worded: bool) -> Wording | None:
@@ -198,7 +214,7 @@ def name_keys(name: str) -> frozenset[str]:
     "Mean length L_1 (cm)" gives L1 and ~leng. The case of a symbol matters, since d and D are two quantities.
     """
     text = vocabulary.MEAN.sub(" ", _greek(re.split(r"=|, (?=.*[/^])|, \w$", plain(split_unit(name)[0]))[0]))
-    tokens = [_MEAN_SUFFIX.sub("", token) for token in _TOKEN.findall(text)]
+    tokens = [_MEAN_SUFFIX.sub("", token) for token in _TOKEN.findall(text.replace("的", " "))]
     words = [token for token in tokens if _is_word(token)]
     rest = [token for token in tokens if token not in words]
     if not words:
@@ -245,9 +261,23 @@ def spelled_out(label: str, labels: Collection[str]) -> str:
 def amount_in_label(label: str) -> tuple[float, str | None] | None:
     """The amount and its unit in a label such as "L (±0.05 cm)"."""
     match = re.search(rf"^[^\d].*?(?<![\d\s])\s*(?:{_PLUS_MINUS.pattern})\s*(\d+(?:[.,]\d+)?)\s*([^()\[\],;]*)", label)
-    if not match or (match[2].strip() and not is_unit(match[2])) or re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[1]):
+    if not match or (match[2].strip() and not is_unit(match[2])) or _THOUSANDS.fullmatch(match[1]):
         return None
     return float(match[1].replace(",", ".")), match[2].strip() or None
+
+
+def amount_in_equation(label: str) -> tuple[float, Wording] | None:
+    """The amount and its wording in a label such as "u(m) = 0.01 g". Not in "Δt = 0.1 s", which may be a step."""
+    match = _EQUATION.fullmatch(label)
+    if not match or _FACTOR.search(label) or re.search(r" [nNpP]$", match[1]) or _THOUSANDS.fullmatch(match[2]):
+        return None
+    wording, unit = read_wording(match[1]), match[3] or None
+    if not (wording and wording.sure) or (unit and not is_unit(unit)):
+        return None
+    amount = float(match[2].replace(",", "."))
+    if unit in PARTS_PER:
+        return amount, replace(wording, relative=PARTS_PER[unit])
+    return amount, replace(wording, unit=unit or wording.unit)
 
 
 def is_plus_minus(value: object) -> bool:
