@@ -10,9 +10,10 @@ from jitter_py.analysis.discovery.formulas import link_target
 from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.discovery.stated import vocabulary
 from jitter_py.analysis.discovery.stated.relative_terms import may_combine
+from jitter_py.analysis.symbolic.spelling import spell
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.fills import copier
-from jitter_py.workbook.tracing.formula import Operation, UnreadableFormula, shift_formula
+from jitter_py.workbook.tracing.formula import Node, Operation, UnreadableFormula, shift_formula
 
 _MOST_TRIED = 4
 _NEAR = 40
@@ -112,10 +113,17 @@ def likely_results(sheet: Sheet, stated: Cell) -> Iterator[tuple[Cell, bool]]:
                 continue
         behind = sheet.behind(cell)
         is_related = cell in read or not read.isdisjoint(behind) or distance(cell) <= 3
+        if not sheet.wording(stated) and _is_alike(sheet.tree(cell), tree):
+            continue  # the same sum of other cells, as of the minutes beside the degrees
         if is_related and cell not in outer and stated not in behind and is_result(sheet, cell):
             yield cell, False
             if (tried := tried + 1) == _MOST_TRIED:
                 return
+
+
+def _is_alike(first: Node | None, second: Node) -> bool:
+    """Whether two formulas differ only in the cells that they name."""
+    return first is not None and spell(first, lambda _: "A1") == spell(second, lambda _: "A1")
 
 
 def _readings(sheet: Sheet, mean: Cell) -> list[Cell]:

@@ -8,6 +8,7 @@ from functools import cache
 from jitter_py.analysis.checking.claims import is_part
 from jitter_py.analysis.checking.pairs import Fill, fills, labelled, likely_results, propagates
 from jitter_py.analysis.checking.reading.products import factorize
+from jitter_py.analysis.checking.reading.reader import FEW_CELLS
 from jitter_py.analysis.checking.reasons import listed
 from jitter_py.analysis.checking.results import Check, Verdict
 from jitter_py.analysis.checking.sheet import Sheet
@@ -22,7 +23,6 @@ from jitter_py.workbook.references import Cell
 Pair = tuple[Cell, Cell]
 """A result and its stated uncertainty."""
 
-_FEW_CELLS = 9
 _MOST_ROWS = 1000
 """Of one fill. A longer one is checked at rows spread evenly over it, and wherever its formula changes."""
 
@@ -148,7 +148,7 @@ class Survey:
             read = sheet.behind(stated)
             is_about_it = (
                 not read.isdisjoint(sheet.behind(result))
-                and len(read) <= _FEW_CELLS
+                and len(read) <= FEW_CELLS
                 and not any(map(sheet.is_mean, read))
             )
             return carries or finding.is_evident or (is_sure and bool(finding.owned or (own and is_about_it)))
@@ -178,7 +178,7 @@ class Survey:
         sheet = self._sheet
         tree = sheet.tree(stated)
         roots = (inner for node in (walk(tree) if tree else ()) if (inner := radicand(node)))
-        return any(len(sheet.reads(inner)) > _FEW_CELLS for inner in roots)
+        return any(len(sheet.reads(inner)) > FEW_CELLS for inner in roots)
 
     def _by_formula(self, fill: Fill) -> list[Pair]:
         """A formula's result is one that it is right for, one that it multiplies by, or the one just before it."""

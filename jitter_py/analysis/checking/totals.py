@@ -12,6 +12,7 @@ from jitter_py.analysis.checking.reading.scales import Scale, possible_scales
 from jitter_py.analysis.checking.reasons import how_far, listed
 from jitter_py.analysis.checking.results import Check
 from jitter_py.analysis.checking.sheet import Sheet
+from jitter_py.analysis.discovery.formulas import number_of, walk
 from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in, standard_error
 from jitter_py.uncertainty.first_order.budget import Budget
 from jitter_py.workbook.references import Cell
@@ -95,7 +96,17 @@ def _reads_only(quantities: Quantities, inputs: Sequence[Measured], stated: Cell
     behind = quantities.sheet.behind(stated)
     typed = {cell for cell in behind if not quantities.sheet.behind(cell)}
     allowed = quantities.all.union(places, *map(quantities.sheet.behind, places))
+    if _has_typed_amounts(quantities, [stated, *(behind - allowed)]):
+        return False
     return not behind or (typed <= allowed and not behind.isdisjoint(places))
+
+
+def _has_typed_amounts(quantities: Quantities, cells: Sequence[Cell]) -> bool:
+    """Whether their formulas have small numbers that may be the uncertainties of numbers typed in the model's."""
+    in_model = {number for node in quantities.pieces.values() if (number := number_of(node))}
+    trees = (quantities.sheet.tree(cell) for cell in cells if quantities.sheet.behind(cell))
+    numbers = {number for tree in trees if tree for node in walk(tree) if (number := number_of(node))}
+    return any(number < 0.25 * max(in_model, default=0) and not number.is_integer() for number in numbers - in_model)
 
 
 def _last_digit(number: float) -> float:

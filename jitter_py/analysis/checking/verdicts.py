@@ -50,7 +50,7 @@ class Finding:
     is_declared: bool = False
     """Whether the user has declared all its inputs."""
     followed: tuple[tuple[Cell, Cell], ...] = ()
-    """The intermediate results and uncertainties whose terms the verdict rests on."""
+    """The intermediate results and uncertainties that the verdict rests on."""
 
 
 def judge(
@@ -174,7 +174,8 @@ def _propagated(sheet: Sheet, result: Cell, stated: Cell, declared: Declared | N
     if check.verdict == "unknown":
         check = replace(check, standard=budget.standard if budget else None, ratio=None, convention=None)
     exact, is_evident = sum(term.is_exact for term in owned), is_evident or len(owned) > 1
-    followed = tuple((e, place) for place, e in reader.followed.items() if is_read and e not in quantities.pieces)
+    inner = reader.followed | reader.unread
+    followed = tuple((e, place) for place, e in inner.items() if is_read and e not in quantities.pieces)
     return Finding(replace(check, terms=tuple(lines)), inputs, len(owned), exact, is_evident, is_declared, followed)
 
 

@@ -117,3 +117,27 @@ def test_a_declared_amount_that_alone_makes_it_differ_is_pointed_out(book):
     (found,) = jp.check(path, "B3", "C3", means="B1:B2", random="D1:D2").checks
     assert found.verdict == "differs"
     assert "look over those that are declared" in found.reason
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [("1000*", "agrees"), ("", "unknown")])
+def test_no_verdict_rests_on_a_propagated_amount_that_cant_be_read(book, factor, verdict):
+    sheet = f"T|290|320;y|=1000/B1|=1000/C1;;g|={factor}B5/B1^2|={factor}C5/C1^2;h|0.3|0.4;gap|=B2-C2|=SQRT(B4^2+C4^2)"
+    found = only(book, sheet, "B6", "C6")
+    assert found.verdict == verdict
+    assert found.standard == (pytest.approx(math.hypot(300 / 290**2, 400 / 320**2)) if factor else None)
+
+
+def test_a_total_doesnt_take_typed_quantities_as_exact_where_the_formula_has_amounts_for_them(book):
+    stated = "=SQRT((0.9*0.004/B2)^2*2+(0.9*0.37*C2/B2^2)^2)*SQRT(C2/0.001)"
+    found = only(book, f"|Value|Uncertainty;b|0.65|0.002;y|=0.9*0.37/B2|{stated}", "B3", "C3")
+    assert (found.verdict, found.formula) == ("unknown", None)
+
+
+def test_minutes_beside_degrees_are_no_uncertainties(book):
+    sheet = "310|33|130|35|190|1|70|5|=(ABS(E1-A1)+ABS(G1-C1))/4|=(ABS(F1-B1)+ABS(H1-D1))/4"
+    assert all(each.verdict == "unknown" for each in jp.check(book(grid(sheet))).checks)
+
+
+def test_one_root_of_squares_isnt_the_uncertainty_of_another(book):
+    sheet = "0.17|0.19;0.0005|0.0002;;=SQRT(A2^2+B2^2);=SQRT(A1^2+B1^2)"
+    assert all(each.verdict == "unknown" for each in jp.check(book(grid(sheet))).checks)

@@ -24,6 +24,8 @@ from jitter_py.workbook.references import Cell
 
 _MOST_OPENED = 400
 _DEEPEST = 40
+FEW_CELLS = 9
+"""What reads more cells than this may come from statistics."""
 
 
 class Reading(NamedTuple):
@@ -37,6 +39,8 @@ class Reader:
         self._readings: dict[tuple[Cell, Cell], Reading | None] = {}
         self.followed: dict[Cell, Cell] = {}
         """The intermediate uncertainties whose terms have taken their place, each with its quantity."""
+        self.unread: dict[Cell, Cell] = {}
+        """Those that are propagated from their quantity's inputs too, but in terms that have no owners."""
 
     def read(self, target: Cell, stated: Cell) -> Reading | None:
         """Under the scale that explains most of it, and with each intermediate uncertainty opened in its turn."""
@@ -101,13 +105,13 @@ class Reader:
         if term.owner in self._claims.declared or not (value := self._sheet.value(term.place)) > 0:
             return term
         reading = self.read(term.owner, term.place)
-        if reading is None or (
-            not reading.scale.is_labelled and not any(each.place for each in terms_of(reading.stated))
-        ):
+        if reading is None:
             return term
         inner = list(terms_of(reading.stated))
         is_known = [bool(each.owner and (each.place or len(inner) > 1 or each.is_claimed)) for each in inner]
-        if sum(is_known) < len(inner) / 2:
+        if sum(is_known) < len(inner) / 2 or not (reading.scale.is_labelled or any(each.place for each in inner)):
+            if self._is_propagated(term.owner, term.place) and not all(each.is_exact for each in inner):
+                self.unread[term.place] = term.owner
             return term
         self.followed[term.place] = term.owner
         weight = term.size / (total(reading.stated, lambda each: each.size, signed=True) or value)
@@ -126,6 +130,11 @@ class Reader:
                 through=each.through or term.owner,
             ),
         )
+
+    def _is_propagated(self, owner: Cell, place: Cell) -> bool:
+        """Whether it reads the owner's inputs: not the owner, as a percentage does, nor many cells, as a fit does."""
+        read = self._sheet.behind(place)
+        return owner not in read and len(read) <= FEW_CELLS and not read.isdisjoint(self._quantities.behind(owner))
 
 
 class _Search:
@@ -146,8 +155,8 @@ class _Search:
         owners, before = self._owners, list(self._owners.taken)
         amounts = own_cells(self._quantities, product)
         claimed = [each for each in amounts if owners.claims_on(each)]
-        if len(claimed) > 1:
-            return None  # a covariance, or a weighted mean
+        if len(claimed) > 1 or (claimed and any(map(self._is_root_of_amounts, product))):
+            return None  # a product of uncertainties: a covariance, or a weighted mean
         if claimed:
             found = owners.claimed(product, claimed[0], combination)
             if self._is_restated(claimed[0], found):
@@ -206,6 +215,10 @@ class _Search:
         # A difference under a root belongs to a fit or a variance, unless it has the inputs' uncertainties in it.
         is_difference = factor.power == 0.5 and any(sign < 0 for _, sign in parts)
         return not is_difference or any(map(self._owners.is_claimed, self._sheet.reads(factor.node)))
+
+    def _is_root_of_amounts(self, factor: Factor) -> bool:
+        is_root = factor.power == 0.5 and factor.cell is None
+        return is_root and any(map(self._owners.is_claimed, self._sheet.reads(factor.node)))
 
     def _is_helper(self, factor: Factor) -> bool:
         """Whether the cell holds a step of the propagation, and not just an amount such as =0.05/SQRT(3)."""
