@@ -60,16 +60,18 @@ def run_inputs(document: Document, request: Request) -> InputList:
     return replace(found, warnings=tuple(warnings))
 
 
-def extend_table(document: Document, calculator: Calculator, results: Sequence[Cell | Area]) -> Cell | None:
-    """List the edits that write or extend the table. Returns None, with no edits, if it covers the results' inputs.
+def extend_table(document: Document, calculator: Calculator, areas: Sequence[Area]) -> tuple[Cell | None, list[Notice]]:
+    """List the edits that write or extend the table, if it doesn't cover the inputs of the results in these areas.
 
-    Otherwise it returns the first cell to fill in; or where the new rows are all linked, the first to look over.
+    Returns the first cell to fill in, or where the new rows are all linked, the first to look over; and the warnings
+    about the new rows.
     """
-    survey = _survey(calculator, [each.area if isinstance(each, Cell) else each for each in results])
+    survey = _survey(calculator, areas)
     if survey.table and not survey.new:
-        return _first_blank(calculator, survey)
+        return _first_blank(calculator, survey), []
     table, blank = _write(document, calculator, survey)
-    return blank or table.cell(survey.table.area.bottom + 1 if survey.table else 2, table.columns.amount_role)
+    first_new = table.cell(survey.table.area.bottom + 1 if survey.table else 2, table.columns.amount_role)
+    return blank or first_new, survey.warnings
 
 
 def _uses_table(stored: Stored) -> bool:

@@ -34,7 +34,6 @@ ADDITIONS = (
 """The answers that add something to an analysis, or take it out."""
 
 _RANGES = ("result", *LISTS, "output")
-_MORE = "…\n\nClick Report to see it all."
 _TRIALS = 100_000
 
 
@@ -84,10 +83,8 @@ class Click:
             if blocks:
                 self.document.writer.show(blocks[0].first)
 
-        note = "\n\n".join([*notes, *filter(None, map(_rows_note, findings.rows))])
-        if len(note) > LONGEST_NOTE:
-            note = note[: LONGEST_NOTE - len(_MORE)] + _MORE
-        return Reply(note or None, self.document.writer.asking_first(write))
+        note = as_note([*notes, *filter(None, map(_rows_note, findings.rows))], "Click Report to see it all.")
+        return Reply(note, self.document.writer.asking_first(write))
 
     def _additions(self) -> dict[str, Any]:
         answers = self.answers
@@ -116,6 +113,14 @@ class Click:
         if self.answers["goal"] not in goals:
             raise JitterError(f"There is no goal {self.answers['goal']:g}. Type 1, 2 or 3.")
         return goals[self.answers["goal"]]
+
+
+def as_note(paragraphs: Sequence[str], where_the_rest_is: str) -> str | None:
+    """As much as a message box shows."""
+    note, ending = "\n\n".join(paragraphs), f"…\n\n{where_the_rest_is}"
+    if len(note) > LONGEST_NOTE:
+        return note[: LONGEST_NOTE - len(ending)] + ending
+    return note or None
 
 
 def _rows_note(rows: Rows) -> str | None:

@@ -7,7 +7,7 @@ from jitter_py.analysis.sources.table import OWN_NAME, find_table, is_table, own
 from jitter_py.analysis.stored import Stored, read_stored
 from jitter_py.errors import JitterError
 from jitter_py.excel.engine.calculator import ExcelCalculator
-from jitter_py.excel.ribbon.click import ADDITIONS, Click, Reply
+from jitter_py.excel.ribbon.click import ADDITIONS, Click, Reply, as_note
 from jitter_py.excel.ribbon.results import Results, results_of, selected_results, shown_at
 from jitter_py.excel.ribbon.waiting import keep_waiting, waiting_answers
 from jitter_py.run.inputs import extend_table
@@ -79,13 +79,13 @@ def from_table(click: Click, *, with_coverage: bool = True) -> Reply:
         surveyed = [cell.area for cell in (*_cells_of(click.answers["target"]), *results.single) if cell not in changed]
     else:
         surveyed = [area for area in wanted if area not in stored or _follows_table(cells, stored[area])]
-    blank = extend_table(click.document, _calculator(cells, changed), surveyed) if surveyed else None
+    blank, warnings = extend_table(click.document, _calculator(cells, changed), surveyed) if surveyed else (None, [])
     waiting = _results_in(waiting_answers(cells))
     seen = {*stored, *(cell.area for cell in waiting.single), *waiting.lines}
     if blank and (writer.edits or not seen.issuperset(wanted)):
         keep_waiting(click, click.answers)
         writer.show(blank)
-        return Reply()
+        return Reply(as_note([warning.message for warning in warnings], "The rest is to the right of the table."))
     keep_waiting(click, {})
     if "goal" in click.answers or not stored:  # new, in place of any that is stored
         click = click.given(uncertainties=[own_area(cells)])

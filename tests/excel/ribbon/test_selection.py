@@ -75,6 +75,17 @@ def test_the_sheet_is_the_dialog(request, system):
     assert (len(stored(excel)), pytest.approx(0.42) in shown(excel)[0]) == (1, True)
 
 
+def test_a_doubt_about_the_inputs_is_said_once_in_a_message(excel):
+    opened(excel, PLATE | {"B3": "=B1*B2*0.9817"})
+    (message,) = analyze(excel, "B3")
+    assert "Data!B3 has 0.9817 typed in its formula" in message
+    assert excel.selection() == "Uncertainties!E2"
+    excel.enter("E2", 0.1)
+    excel.enter("E3", 0.2)
+    assert analyze(excel) == []
+    assert pytest.approx(0.9817 * PLATE_U) in shown(excel)[0]
+
+
 def test_a_workbook_whose_plain_style_has_another_name(excel):
     source, path = write_book(excel.folder / "english.xlsx", PLATE), excel.folder / "lab.xlsx"
     with zipfile.ZipFile(source) as english, zipfile.ZipFile(path, "w") as russian:
