@@ -10,7 +10,7 @@ from jitter_py.workbook.references import MAX_COLUMN, MAX_ROW, Area, Cell, parse
 MAX_FORMULA = 8192
 MAX_TEXT = 32_767
 MAX_SHEET_NAME = 31
-_MAX_SHORT = 255  # a name, a number format, a drop-down list or a text in a formula; also a function's arguments
+_MAX_SHORT = 255  # a name, a number format, a hint, a drop-down list, a text in a formula; a function's arguments
 _MAX_NESTING = 64
 
 _PIECE = re.compile(r""""((?:[^"]|"")*)"|'(?:[^']|'')*'|\{[^}"]*\}|\[(?:'.|[^\]'])*\]|([\w.]*[({])|([,)}])""")
@@ -43,7 +43,9 @@ def check_sheet_name(name: str) -> None:
         )
 
 
-def check_choices(area: Area, choices: Sequence[str]) -> None:
+def check_hint(area: Area, hint: str, choices: Sequence[str] = ()) -> None:
+    if (length := _length(hint)) > _MAX_SHORT:
+        _refuse(area, f"a hint of {length} characters", _MAX_SHORT, "Shorten it.")
     if (length := _length(",".join(choices))) > _MAX_SHORT:
         _refuse(area, f"a drop-down list of {length} characters", _MAX_SHORT, "Offer fewer choices.")
 

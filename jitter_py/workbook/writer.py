@@ -68,8 +68,11 @@ class CellWriter(ABC):
         """Bars in BAR_COLOUR, on a scale from 0 to 1."""
 
     @abstractmethod
-    def add_choices(self, area: Area, choices: Sequence[str]) -> None:
-        """A drop-down list in cells that have none. Other text may still be typed."""
+    def add_hint(self, area: Area, hint: str, choices: Sequence[str] = ()) -> None:
+        """Show a hint when a cell is selected, with any choices as a drop-down list. Other text may still be typed.
+
+        Cells that have a rule of validation keep it instead.
+        """
 
     @abstractmethod
     def set_name(self, name: str, formula: str | None, *, hidden: bool = True) -> None:
@@ -90,7 +93,7 @@ def _check_cells(styled_cells: Mapping[Cell, StyledCell]) -> None:
 
 _CHECKS: dict[str, Callable[..., None]] = {
     "write": _check_cells,
-    "add_choices": limits.check_choices,
+    "add_hint": limits.check_hint,
     "set_name": lambda name, formula, hidden=True: limits.check_name(name, formula) if formula else None,
     "fresh_sheet": lambda name, widths: limits.check_sheet_name(name),
 }

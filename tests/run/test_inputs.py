@@ -48,7 +48,9 @@ def test_it_adds_rows_and_keeps_what_was_typed(book):
     sheet = openpyxl.load_workbook(path)["Uncertainties"]
     assert [cell.value for cell in sheet[2][:3]] == ["Length (mm)", "=Data!$B$1", "mm"]
     assert sheet["E2"].fill.fgColor.rgb == "FFFFF8DC"
-    assert "rectangular" in sheet.data_validations.dataValidation[0].formula1
+    rules = {str(rule.sqref)[0]: rule for rule in sheet.data_validations.dataValidation}
+    assert "rectangular" in rules["F"].formula1
+    assert (rules["E"].type, rules["E"].showInputMessage, "0 for exact" in rules["E"].prompt) == (None, True, True)
     type_in(path, {"E2": "3%", "E3": 0.16, "K3": "my note"})
     assert codes(jp.analyze(path, result="B6")) == ["unknown"]
     for _ in range(2):

@@ -36,7 +36,8 @@ LIMITS = {
     "row": (1_048_576, lambda writer, n: writer.write({CELL._replace(row=n): StyledCell(1.0)})),
     "name": (255, lambda writer, n: writer.set_name("n" * n, "=1", hidden=False)),
     "text in a name": (255, lambda writer, n: writer.set_name("note", f'="{"x" * n}"')),
-    "list": (255, lambda writer, n: writer.add_choices(CELL.area, ["a", "b" * (n - 2)])),
+    "list": (255, lambda writer, n: writer.add_hint(CELL.area, "Choose.", ["a", "b" * (n - 2)])),
+    "hint": (255, lambda writer, n: writer.add_hint(CELL.area, "x" * n)),
 }
 
 

@@ -88,7 +88,7 @@ Private Sub EditRange(ByVal edit As String, ByVal block As Range, ByVal edits As
         Case "Spill": WriteFormula block, edits.Take()
         Case "Array": WriteArray block, edits.Take()
         Case "Style": SetStyle block, edits
-        Case "Choices": AddChoices block, edits.Take()
+        Case "Hint": AddHint block, edits
         Case "Bars": AddBars block, edits.Take()
         Case "Unbar": RemoveBars block, edits.Take()
     End Select
@@ -140,9 +140,17 @@ Private Sub SetStyle(ByVal block As Range, ByVal edits As Message)
 End Sub
 
 ' VBA takes the list with commas in every language. It is only a help, which a shared workbook refuses.
-Private Sub AddChoices(ByVal block As Range, ByVal choices As String)
+Private Sub AddHint(ByVal block As Range, ByVal edits As Message)
+    Dim hint As String, choices As String
+    hint = edits.Take()
+    choices = edits.Take()
     On Error GoTo Refused
-    block.Validation.Add Type:=xlValidateList, AlertStyle:=xlValidAlertInformation, Formula1:=choices
+    If choices = "" Then
+        block.Validation.Add Type:=xlValidateInputOnly
+    Else
+        block.Validation.Add Type:=xlValidateList, AlertStyle:=xlValidAlertInformation, Formula1:=choices
+    End If
+    block.Validation.InputMessage = hint
     block.Validation.ShowError = False
 Refused:
 End Sub

@@ -97,8 +97,8 @@ class ExcelWriter(CellWriter):
     def add_data_bars(self, area: Area) -> None:
         self._edit("Bars", area, excel_colour(BAR_COLOUR))
 
-    def add_choices(self, area: Area, choices: Sequence[str]) -> None:
-        self._edit("Choices", area, ",".join(choices))
+    def add_hint(self, area: Area, hint: str, choices: Sequence[str] = ()) -> None:
+        self._edit("Hint", area, hint, ",".join(choices))
 
     def set_name(self, name: str, formula: str | None, *, hidden: bool = True) -> None:
         self.edits += ["Name" if hidden else "VisibleName", name.lower() if hidden else name, formula]

@@ -19,14 +19,20 @@ from jitter_py.workbook.writer import CellWriter, Style, StyledCell
 _WIDTHS = (24, 13, 9, 20, 16, 14, 7, 7, 11, 7, 70, 3, 100)
 _YELLOWS = ("FFF8DC", "FFF0B8")
 """Row by row in turn, since the sheet has no grid lines."""
-_HELP = (
-    "Fill in the yellow cells, and then click Analyze or run jitter analyze.",
-    "Amount: 0.02, 2%, 0.8% + 0.2, +0.1/-0.05, readings or counts; a link to your own cell; or 0 for exact.",
-    "Distribution: blank or normal for a standard uncertainty; rectangular for a ± limit; resolution for a full step.",
-    "k: a certificate's coverage factor or level, such as 2 or 95%. DOF: blank is infinite.",
-    "For another source of an input, insert a row beneath it, and leave its Input blank.",
-    "Group: the same word for sources that are one error, as of one instrument used twice.",
-)
+_HINTS = {
+    "source": (
+        "A name for this source, such as calibration. For another source of the same input, insert a row beneath, and "
+        "leave its Input blank."
+    ),
+    "amount": (
+        "Such as 0.02, 2%, 0.8% + 0.2, +0.1/-0.05, readings or counts; a link to your own cell; or 0 for exact. When "
+        "each input has one, click Analyze or run jitter analyze."
+    ),
+    "distribution": "Blank or normal for a standard uncertainty, rectangular for ±, resolution for a full step.",
+    "k": "A certificate's coverage factor or level, such as 2 or 95%.",
+    "dof": "The degrees of freedom. Blank is infinite, and readings count their own.",
+    "group": "The same word for sources that are one error, as of one instrument used twice.",
+}
 
 
 def write_sources(
@@ -59,8 +65,10 @@ def write_sources(
         # The name takes in some empty rows, so that a formula notices a row that is added.
         whole = table.area.span(table.watched)
         writer.set_name(OWN_NAME, f"={whole.reference}", hidden=False)
-        if first := table.cell(added.top, "distribution"):
-            writer.add_choices(first.block(whole.bottom - first.row + 1, 1), CHOICES)
+        for role, hint in _HINTS.items():
+            if first := table.cell(added.top, role):
+                column = first.block(whole.bottom - first.row + 1, 1)
+                writer.add_hint(column, hint, CHOICES if role == "distribution" else ())
     return table
 
 
@@ -125,8 +133,7 @@ def _notes(cells: Cells, table: Table, notes: Sequence[str], *, is_new: bool) ->
         return {}
     column = Area(table.area.sheet, 1, table.area.right + 2, MAX_ROW, table.area.right + 2)
     there = {} if is_new else cells.read(column)
-    lines = [StyledCell(text, NOTE) for text in _HELP] if is_new else []
     said = {content.value for content in there.values()}
-    lines += [StyledCell(text, Style(colour="B03A00")) for text in notes if text not in said]
+    lines = [StyledCell(text, Style(colour="B03A00")) for text in notes if text not in said]
     top = max((cell.row for cell in there), default=0)
     return {column.first.moved(top + n, 0): line for n, line in enumerate(lines)}

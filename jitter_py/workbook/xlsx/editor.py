@@ -88,8 +88,8 @@ class FileEditor(CellWriter):
     def add_data_bars(self, area: Area) -> None:
         self._sheet(area.sheet).add_data_bars(area)
 
-    def add_choices(self, area: Area, choices: Sequence[str]) -> None:
-        self._sheet(area.sheet).add_choices(area, choices)
+    def add_hint(self, area: Area, hint: str, choices: Sequence[str] = ()) -> None:
+        self._sheet(area.sheet).add_hint(area, hint, choices)
 
     def set_name(self, name: str, formula: str | None, *, hidden: bool = True) -> None:
         root, known = self._workbook, self._names

@@ -68,12 +68,14 @@ class SheetEditor:
         child(bars, "cfvo", type="num", val=1)
         child(bars, "color", rgb="FF" + BAR_COLOUR)
 
-    def add_choices(self, area: Area, choices: Sequence[str]) -> None:
+    def add_hint(self, area: Area, hint: str, choices: Sequence[str]) -> None:
         rules = self._only("dataValidations")
         taken = (parse_address(part, self.sheet) for rule in rules for part in rule.get("sqref", "").split())
         if not any(other and other.overlap(area) for other in taken):  # a cell may have only one rule
-            rule = child(rules, "dataValidation", type="list", allowBlank=1, sqref=area.address)
-            child(rule, "formula1").text = '"' + ",".join(choices).replace('"', '""') + '"'
+            rule = child(rules, "dataValidation", allowBlank=1, showInputMessage=1, prompt=hint, sqref=area.address)
+            if choices:
+                rule.set("type", "list")
+                child(rule, "formula1").text = '"' + ",".join(choices).replace('"', '""') + '"'
             rules.set("count", str(len(rules)))
 
     def select(self, cell: Cell) -> None:

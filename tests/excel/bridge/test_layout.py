@@ -83,14 +83,19 @@ def test_hidden_rows_are_read_once_in_a_run_but_anew_for_each_formula(excel, cal
     assert (excel.calls["HiddenRows"], excel.calls["Filters"]) == (calls, calls)
 
 
-def test_a_drop_down_and_a_name_that_the_user_sees(excel):
+def test_hints_a_drop_down_and_a_name_that_the_user_sees(excel):
     opened(excel, PRODUCT, {"UNCERTAINTIES": "=Data!$A$1"})
     writer = ExcelWriter(cells_of(excel))
-    writer.add_choices(*areas("E2:E5"), ["normal", "u-shaped"])
+    writer.add_hint(*areas("E2:E5"), "Choose a shape.", ["normal", "u-shaped"])
+    writer.add_hint(*areas("F2:F5"), "Type a number.")
+    writer.add_hint(*areas("F5:F6"), "F5 has a rule already.")
     writer.set_name("Uncertainties", "=Data!$A$1:$B$2", hidden=False)
     writer.apply()
     rule = excel.range("E3").vba_get("Validation")
     assert [rule.vba_get(name) for name in ("Type", "Formula1", "ShowError")] == [3, "normal,u-shaped", False]
+    assert rule.vba_get("InputMessage") == "Choose a shape."
+    rule = excel.range("F5").vba_get("Validation")
+    assert [rule.vba_get(name) for name in ("Type", "InputMessage", "ShowInput")] == [0, "Type a number.", True]
     (name,) = excel.host.workbook.names_.vba_iterate()
     assert [name.vba_get(each) for each in ("Name", "RefersTo", "Visible")] == [
         "Uncertainties",

@@ -128,7 +128,7 @@ def test_monte_carlo_for_the_selected_result_and_several_results(excel):
 def test_goal_seek_from_the_table(excel):
     opened(excel, {"A1": "Area", "B1": 4.41, "A2": "Side", "B2": 2.05, "B3": "=B2^2-B1"})
     assert excel.click("GoalSeek", "B3", 1, 0, "B2", NO, "B2") == []
-    assert (excel.selection(), excel["A2:A3"]) == ("Uncertainties!E2", [["Area"], [None]])
+    assert (excel.selection(), excel["A2"], excel["A3"]) == ("Uncertainties!E2", "Area", None)
     excel.enter("E2", 0.1)
     assert analyze(excel) == []
     assert pytest.approx(0.1 / (2 * 2.1), rel=1e-5) in shown(excel)[0]
