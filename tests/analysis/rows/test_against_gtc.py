@@ -51,9 +51,11 @@ def test_random_sheet(tmp_path, seed):
     found = by_row(run(book, result=f"D2:D{COUNT + 1}", beside="P2"))
 
     shared, gauge, results = GTC.ureal(1.5, 0.02, 12), GTC.ureal(0, 1 / math.sqrt(3)), []
-    for row in range(2, COUNT + 2):
-        a, b, c = (data[f"{column}{row}"] for column in "ABC")
-        values = {"A{r}": GTC.ureal(a, a / 200, 4) + 0.03 * gauge, "B{r}": GTC.ureal(b, 0.01, 9) + 0.02 * gauge}
+    in_a, in_b, in_c = ([data[f"{column}{row}"] for row in range(2, COUNT + 2)] for column in "ABC")
+    # An amount for a range is one estimate, whose DOF count once: in GTC, an ensemble.
+    in_a, in_b = GTC.multiple_ureal(in_a, [a / 200 for a in in_a], 4), GTC.multiple_ureal(in_b, [0.01] * COUNT, 9)
+    for a, b, c in zip(in_a, in_b, in_c, strict=True):
+        values = {"A{r}": a + 0.03 * gauge, "B{r}": b + 0.02 * gauge}
         values |= {"C{r}": GTC.ureal(c, math.sqrt(c)), "$N$1": shared}
         results.append(last_of(values | {"E{r}": step_of(values)}))
     for index, own in enumerate(results):
