@@ -64,3 +64,14 @@ def shared_cells(
                         routes[cell] |= onward
     typed = (cell for cell, value in chain.constants.items() if isinstance(value, float))
     return shared | {cell for cell in typed if len(routes.get(cell, ())) > 1 and is_uncertain(cell)}
+
+
+def sole_copies(chain: Chain, result: Cell, inputs: Collection[Cell], passed: Collection[Cell]) -> dict[Cell, Cell]:
+    """For each input that only one formula reads, and that formula nothing else: its cell, as with =B2/1000."""
+    readers: dict[Cell, list[Cell]] = {cell: [] for cell in inputs}
+    for step in chain.direct_steps() if inputs else ():
+        for cell in inputs:
+            if any(area.holds(cell) for area in step.areas):
+                readers[cell].append(step.cell)
+    sole = {cell: each[0] for cell, each in readers.items() if len(each) == 1 and each[0] in passed}
+    return {cell: copy for cell, copy in sole.items() if copy != result and set(chain.steps[copy].areas) == {cell.area}}

@@ -2,8 +2,19 @@
 
 import math
 
-from jitter_py.analysis.discovery.formulas import area_of, radicand, terms, tree_of, walk
+from jitter_py.analysis.discovery.formulas import (
+    area_of,
+    cell_of,
+    link_target,
+    radicand,
+    terms,
+    tree_of,
+    value_of,
+    walk,
+)
+from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in, standard_error
 from jitter_py.analysis.discovery.stated.propagation import propagated
+from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.uncertainties import StatedUncertainties
 from jitter_py.workbook.references import Cell
 
@@ -16,9 +27,38 @@ def miscalculation(stated: StatedUncertainties, cell: Cell) -> str | None:
     statements = stated.statements(cell)
     if len(statements) != 1 or not isinstance(own := statements[0].amount, Cell):
         return None
+    return _left_unscaled(stated, cell, statements[0], own) or _wrongly_combined(stated, cell, statements[0], own)
+
+
+def _left_unscaled(stated: StatedUncertainties, cell: Cell, statement: Statement, own: Cell) -> str | None:
+    """The root of a count, or the s/√n of a mean, that stands beside a multiple of the count or the mean."""
+    amount, size, behind = value_of(stated.calculator, own), stated.meanings.size(statement, cell), stated.behind(cell)
+    if not (amount and size) or len(behind) > _MOST_BEHIND:
+        return None
+    counted = cell_of(radicand(tree_of(stated.cells, link_target(stated.cells, own))))
+    for quantity in sorted(behind):
+        if quantity != counted and not _is_standard_error(stated, own, amount, quantity):
+            continue
+        given = propagated(stated.calculator, cell, {quantity: amount})
+        if given and not math.isclose(given, size, rel_tol=_TOLERANCE):
+            return (
+                f"{own} isn't used as the uncertainty of {cell.address}: it is that of {quantity.address}, which "
+                f"gives {cell.address} {given:.3g} and not {size:.3g}. The cells behind are the inputs."
+            )
+    return None
+
+
+def _is_standard_error(stated: StatedUncertainties, own: Cell, amount: float, mean: Cell) -> bool:
+    readings = numbers_in(stated.cells, averaged_areas(stated.cells, mean) or ())
+    if not readings or not stated.behind(own).issuperset(readings):
+        return False
+    return math.isclose(standard_error(stated.calculator, readings) or 0, amount, rel_tol=1e-6)
+
+
+def _wrongly_combined(stated: StatedUncertainties, cell: Cell, statement: Statement, own: Cell) -> str | None:
     tree = tree_of(stated.cells, own)
     square = next(filter(None, map(radicand, walk(tree))), None) if tree else None
-    if not (tree and square) or statements[0].wording.kind != "standard":
+    if not (tree and square) or statement.wording.kind != "standard":
         return None
     behind, read = stated.behind(cell), {area.first for node in walk(tree) if (area := area_of(node))}
     sizes, known = {}, {cell, *behind}
@@ -31,7 +71,7 @@ def miscalculation(stated: StatedUncertainties, cell: Cell) -> str | None:
         return None
     if any(not stated.behind(each).isdisjoint(sizes) for each in sizes):
         return None
-    given, size = propagated(stated.calculator, cell, sizes), stated.meanings.size(statements[0], cell)
+    given, size = propagated(stated.calculator, cell, sizes), stated.meanings.size(statement, cell)
     if not given or not size or math.isclose(given, size, rel_tol=_TOLERANCE):
         return None
     return (

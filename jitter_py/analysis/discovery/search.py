@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 
-from jitter_py.analysis.discovery.dependence import are_paired, related_means, shared_cells
+from jitter_py.analysis.discovery.dependence import are_paired, related_means, shared_cells, sole_copies
 from jitter_py.analysis.discovery.fits import coefficient_in, coefficient_source, residual_source
 from jitter_py.analysis.discovery.formulas import parsed, value_of
 from jitter_py.analysis.discovery.found import Found, FoundInput, FoundSource, TypedNumber
@@ -221,13 +221,17 @@ class _Search:
         formulas = self.stated.propagation_formulas() if blank or remote else []
         if not formulas:
             return
-        calculated = [*trace.stated, *trace.passed][:MOST_ROWS]
-        passed = (self.stated.statements(cell) for cell in calculated if cell != self.result)
-        taken = {each.amount for statements in passed for each in statements if isinstance(each.amount, Cell)}
-        proven = proven_sources(self.calculator, self.chain, self.result, inputs, formulas, taken, self.stated.swaps)
-        found |= {
-            cell.area: (proven[cell],) for cell in blank if cell in proven and not self._is_expanded(cell, proven[cell])
-        }
+        proven = self._proven(trace, inputs, formulas)
+        # The formula may give an amount to a converted copy of a blank input. The copy is then the input.
+        unproven = [cell for cell in blank if cell not in proven and cell.area in found]
+        copies = sole_copies(self.chain, self.result, unproven, trace.passed) if len(trace.passed) <= MOST_ROWS else {}
+        if copies:
+            others = self._proven(trace, [copies.get(cell, cell) for cell in inputs], formulas)
+            linked = {cell: copy for cell, copy in copies.items() if self._is_usable(copy, others)}
+            for cell in linked:
+                del found[cell.area]
+            blank, proven = [linked.get(cell, cell) for cell in blank], (others | proven if linked else proven)
+        found |= {cell.area: (proven[cell],) for cell in blank if self._is_usable(cell, proven)}
         for cell in (each for each in remote if each in proven):
             typed = proven[cell].amount
             if isinstance(typed, float) and not math.isclose(typed, remote[cell], rel_tol=0.1):
@@ -236,6 +240,20 @@ class _Search:
                     f"{proven[cell].evidence}: {typed:g}. The formula's is used. Check which is right."
                 )
                 found[cell.area] = (proven[cell],)
+
+    def _proven(self, trace: Trace, inputs: list[Cell], formulas: list[Cell]) -> dict[Cell, FoundSource]:
+        """An input's own labelled amount helps to account for a formula's value, but is given to no other input."""
+        calculated = [cell for cell in [*trace.stated, *trace.passed][:MOST_ROWS] if cell != self.result]
+        statements = ((cell, each) for cell in calculated for each in self.stated.statements(cell))
+        owners = {each.amount: cell for cell, each in statements if isinstance(each.amount, Cell)}
+        taken = {amount for amount, cell in owners.items() if cell not in inputs}
+        formulas = [each for each in formulas if each not in owners]
+        proven = proven_sources(self.calculator, self.chain, self.result, inputs, formulas, taken, self.stated.swaps)
+        links = {f"={amount}": cell for amount, cell in owners.items()}
+        return {cell: source for cell, source in proven.items() if links.get(str(source.amount), cell) == cell}
+
+    def _is_usable(self, cell: Cell, proven: dict[Cell, FoundSource]) -> bool:
+        return cell in proven and not self._is_expanded(cell, proven[cell])
 
     def _is_expanded(self, cell: Cell, source: FoundSource) -> bool:
         """Whether its label says that it is or may be. A formula propagates such a figure just like a standard one."""

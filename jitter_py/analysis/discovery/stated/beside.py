@@ -12,7 +12,14 @@ from jitter_py.analysis.discovery.stated.named import Named
 from jitter_py.analysis.discovery.stated.qualifiers import qualified
 from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.vocabulary import plain
-from jitter_py.analysis.discovery.stated.wording import Wording, amount_in_label, is_plus_minus, name_keys, read_wording
+from jitter_py.analysis.discovery.stated.wording import (
+    Wording,
+    amount_in_label,
+    is_plus_minus,
+    name_keys,
+    read_wording,
+    without_markup,
+)
 from jitter_py.workbook.cells import Content
 from jitter_py.workbook.labels import Label, label_text
 from jitter_py.workbook.references import Cell
@@ -240,13 +247,24 @@ class Neighbours:
             yield Statement(place, wording, f'{place.address} is below it, under "{text}"', text or "")
 
     def _in_label(self, label: Label, step: Step) -> Iterator[Statement]:
-        """As in "L (±0.05 cm)"; or ±0.05 cm in the cell under a heading."""
-        under = self.layout.content(label.cell.moved(1, 0)).value if step == ACROSS else None
-        text = f"{label.text} {under}" if isinstance(under, str) and under.startswith(("±", "+")) else label.text
+        """As in "L (±0.05 cm)"; or ±0.05 cm in the cell under or over a heading."""
+        text = label.text
+        for rows in (1, -1) if step == ACROSS else ():
+            place = label.cell.moved(rows, 0)
+            apart = self.layout.content(place).value
+            # Over the heading, it may follow a value or a name in its own row.
+            is_anothers = rows < 0 and self._follows_in_row(place)
+            if isinstance(apart, str) and without_markup(apart).startswith(("±", "+")) and not is_anothers:
+                text = f"{label.text} {without_markup(apart)}"
+                break
         if typed := amount_in_label(text):
             amount, unit = typed
             wording = Wording(relative=100.0) if unit == "%" else Wording(unit=unit)
             yield Statement(amount, wording, f'its label in {label.cell.address} is "{text}"')
+
+    def _follows_in_row(self, place: Cell) -> bool:
+        before = self.layout.content(place.moved(0, -1))
+        return before != Content() and not without_markup(str(before.value)).startswith(("±", "+"))
 
 
 def _names_a_quantity(wording: Wording, bands: list[Band]) -> bool:

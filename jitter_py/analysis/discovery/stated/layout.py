@@ -16,6 +16,7 @@ from jitter_py.workbook.units import is_unit
 
 _BAND_ROWS = 64
 _LOOK_FOR_GAP = 24
+_SIGN = re.compile(r"[±+]|\\pm")
 _OF_ALL = re.compile(r"\buncertainties\b.*\d|\ball\b.*\buncertaint.*\d", re.IGNORECASE)
 
 Step = tuple[int, int]
@@ -117,7 +118,7 @@ class Layout:
 
 def _add_label(band: Band, label: Label, wording: Wording | None) -> None:
     band.rows[label.cell.row].append(label)
-    band.speaks_of_uncertainty |= wording is not None or "±" in label.text or "+" in label.text or label.text == "U"
+    band.speaks_of_uncertainty |= wording is not None or label.text == "U" or bool(_SIGN.search(label.text))
     if wording and not wording.subject:
         band.bare.append(label)
     if _OF_ALL.search(label.text):

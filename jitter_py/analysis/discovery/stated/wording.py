@@ -200,6 +200,11 @@ def coverage(text: str) -> tuple[str, float | str | None]:
     return text, None
 
 
+def without_markup(text: str) -> str:
+    r"""±10 Hz for $\pm 10$ Hz."""
+    return re.sub(r"\\pm\b", "±", text).replace("$", "").strip()
+
+
 def _greek(text: str) -> str:
     spelled = re.sub(
         r"(?<![^\W\d_])([Ss]igma|[Dd]elta)(?=[A-Z]|[a-rt-z]\b|[a-z]_)", r"\1 ", _MARKUP.sub(" ", text).strip()
@@ -260,6 +265,7 @@ def spelled_out(label: str, labels: Collection[str]) -> str:
 
 def amount_in_label(label: str) -> tuple[float, str | None] | None:
     """The amount and its unit in a label such as "L (±0.05 cm)"."""
+    label = without_markup(label)
     match = re.search(rf"^[^\d].*?(?<![\d\s])\s*(?:{_PLUS_MINUS.pattern})\s*(\d+(?:[.,]\d+)?)\s*([^()\[\],;]*)", label)
     if not match or (match[2].strip() and not is_unit(match[2])) or _THOUSANDS.fullmatch(match[1]):
         return None
