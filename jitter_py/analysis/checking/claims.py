@@ -141,7 +141,8 @@ class Claims:
             owners = {cell: each for cell, each in owners.items() if sheet.value(cell) < 0.5 * abs(sheet.value(each))}
             rest = [cell for cell in typed if cell not in owners]
             # What is left over may be a k or a number of readings.
-            if len(typed) - len(rest) > 1 and all(sheet.value(cell) > 1.6 for cell in rest):
+            own = [cell for cell, each in owners.items() if sheet.behind(cell) <= {each}]  # typed, or 1% of its reading
+            if len(own) > 1 and all(sheet.value(cell) > 1.6 for cell in rest):
                 return [Claim(each, cell, sheet.value(cell), Wording(sure=False)) for cell, each in owners.items()]
         return []
 

@@ -94,6 +94,13 @@ class Comparison:
         return all(term.owner or not term.size for term in terms_of(stated)) or (has_every_input and self.agrees)
 
     @property
+    def may_be_pooled(self) -> bool:
+        """Whether the total is right, and a term that is too large has the amount of an input that has no term."""
+        absent = {place for each in self.inputs if not each.terms for place in each.places}
+        large = (each for each in self.inputs if self.stated_of(each) > self.right_of(each))
+        return abs(self.ratio - 1) <= TOLERANCE and any(not absent.isdisjoint(each.places) for each in large)
+
+    @property
     def agrees(self) -> bool:
         is_close = abs(self.ratio - 1) <= TOLERANCE
         return is_close and (self.correlated is not None or all(self.error_of(e) < _MATERIAL for e in self.inputs))

@@ -3,8 +3,9 @@
 import math
 
 from jitter_py.analysis.checking.quantities import Quantities
+from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.discovery.formulas import cell_of, factors
-from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in, standard_error
+from jitter_py.analysis.discovery.readings import averaged_areas, mean_areas, numbers_in, standard_error
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node
 
@@ -27,6 +28,14 @@ def worked_out_for(quantities: Quantities, amount: Node, size: float, cell: Cell
         if any(math.isclose(size, each, rel_tol=1e-6) for each in own):
             return other
     return None
+
+
+def is_scatter_of(sheet: Sheet, place: Cell, cell: Cell) -> bool:
+    """Whether the cell's formula has a mean as a factor, and the amount is worked out from its readings alone."""
+    tree = sheet.tree(cell)
+    means = (mean_areas(sheet.cells, node) for node, _ in (factors(tree) if tree else ()))
+    readings = [set(numbers_in(sheet.cells, areas)) for areas in means if areas]
+    return any(sheet.behind(place) == own.union(*map(sheet.behind, own)) for own in readings)
 
 
 def is_relative_to_a_later(quantities: Quantities, place: Cell, cell: Cell) -> bool:

@@ -185,7 +185,7 @@ class Faults:
                 f"{result} isn't a product of powers of {name}, so its relative uncertainty doesn't simply carry over: "
                 f"the term must be {abs(measured.slope):.4g} × its uncertainty, not {abs(measured.slope) * ratio:.4g} ×"
             )
-        if self._name_of(ratio) or self._name_of(1 / ratio):
+        if self._cell_with(ratio) or self._name_of(1 / ratio):
             return f"the term of {name} {self._factor(ratio)}"
         return (
             f"the term of {name} is {times(ratio)}: the derivative of {result} by {name} is {measured.slope:.4g}, "

@@ -12,7 +12,7 @@ from jitter_py.analysis.discovery.stated.beside import Neighbours
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Layout
 from jitter_py.analysis.discovery.stated.meaning import Meanings
 from jitter_py.analysis.discovery.stated.statement import Statement
-from jitter_py.analysis.discovery.stated.wording import Wording, read_wording
+from jitter_py.analysis.discovery.stated.wording import PARTS_PER, Wording, read_wording
 from jitter_py.analysis.symbolic.spelling import spell
 from jitter_py.analysis.symbolic.verifying import calculate, private_copy
 from jitter_py.engines.calculator import Calculator
@@ -101,6 +101,20 @@ class Sheet:
         """How the label reads that gives `stated` as the result's uncertainty."""
         beside = (each.wording for each in self.labelled(result) if each.amount == stated)
         return next(beside, None) or self.wording(stated)
+
+    def unit_for(self, result: Cell, stated: Cell) -> str | None:
+        """The stated figure's own unit: in its label, or closing a line such as 4.7 ± 0.2 V."""
+        if (wording := self.wording_for(result, stated)) and wording.unit:
+            return wording.unit
+        between, after = (self.layout.content(each).value for each in (result.moved(0, 1), stated.moved(0, 1)))
+        is_next = stated == result.moved(0, 2 if isinstance(between, str) else 1)
+        unit = self.shown_unit(stated) if is_next and isinstance(after, str) else None
+        return unit if unit and unit in str(after) else None
+
+    def shown_unit(self, cell: Cell) -> str | None:
+        """The unit that its labels or neighbours give it. A percentage has none."""
+        unit = self.meanings.unit(cell)
+        return None if unit in PARTS_PER or self.cells.percent_cells([cell]) else unit
 
     def _is_count(self, cell: Cell) -> bool:
         """Whether it is worked out from nothing but how many readings there are, as n and n - 1 are."""

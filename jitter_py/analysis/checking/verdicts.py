@@ -203,6 +203,15 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
     if not strict.agrees and _may_be_relative(quantities, strict, stated):
         reason = f"{show(stated)} is about right as a relative uncertainty, but its terms don't bear that out."
         return replace(check, reason=f"{reason} {DECLARE}")
+    if strict.agrees and (unit := _unit_despite_form(quantities, strict, stated)):
+        reason = (
+            f"{show(stated)} is right as a relative uncertainty, but it stands where one in {unit} belongs. "
+            f"Label it as relative, or multiply it by {show(quantities.result)}."
+        )
+        return replace(check, reason=reason)
+    if not strict.agrees and strict.may_be_pooled:
+        reason = f"{show(stated)} is right in total, but Jitter can't tell which inputs each term is for. {DECLARE}"
+        return replace(check, reason=reason)
     faults = Faults(quantities, strict, stated)
     names = strict.reading.scale.names
     if "linear" in combinations_of(strict.reading.stated):
@@ -217,7 +226,7 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
     remarks = [f"{show(stated)} propagates the uncertainty of {owners} to {show(quantities.result)} correctly."]
     if slight := [each for each in faults.wrong if each.terms and not each.doubt]:
         remarks = [f"{show(stated)} is within {max(abs(strict.ratio - 1), 0.01):.0%} of the right figure."]
-        remarks.append(f"The term of {show(slight[0].cell)} isn't right, but is too small to matter with these data.")
+        remarks.append(f"The term of {show(slight[0].cell)} isn't quite right, which hardly matters with these data.")
     if absent := [show(each.cell) for each in faults.wrong if not each.terms]:
         names.append("negligible term left out")
         remarks.append(f"It leaves out {listed(absent)}, which is negligible here.")
@@ -233,13 +242,24 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
 
 def _may_be_relative(quantities: Quantities, comparison: Comparison, stated: Cell) -> bool:
     """Whether a figure that was read as absolute is right in total as a relative one, and no label rules that out."""
-    result, wording = quantities.result, quantities.sheet.wording_for(quantities.result, stated)
-    if comparison.reading.scale.form != "absolute" or (wording and wording.unit):
+    result = quantities.result
+    if comparison.reading.scale.form != "absolute" or quantities.sheet.unit_for(result, stated):
         return False
     if any(term.is_exact for term in terms_of(comparison.reading.stated)):
         return False
     is_right = math.isclose(comparison.ratio * abs(quantities.values[result]), 1, rel_tol=0.01)
     return is_right and result not in quantities.sheet.behind(stated)
+
+
+def _unit_despite_form(quantities: Quantities, comparison: Comparison, stated: Cell) -> str | None:
+    """The result's unit, where a figure that is relative without saying so stands in line with absolute amounts."""
+    scale, sheet = comparison.reading.scale, quantities.sheet
+    if scale.form == "absolute" or scale.is_labelled or scale.is_written:
+        return None
+    offset = (stated.row - quantities.result.row, stated.column - quantities.result.column)
+    offsets = ((p.row - each.cell.row, p.column - each.cell.column) for each in comparison.inputs for p in each.places)
+    unit = sheet.shown_unit(stated)
+    return unit if unit == sheet.meanings.unit(quantities.result) and offset in offsets else None
 
 
 def _unread(quantities: Quantities, stated: Cell, reading: Reading) -> str:

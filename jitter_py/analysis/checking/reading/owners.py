@@ -38,6 +38,8 @@ class Owners:
         self._behind = quantities.behind(target)
         self.taken: list[Cell] = []
         """The owners so far. Of two that fit alike, as in a + b, the next term goes to the other."""
+        self.reserved: set[Cell] = set()
+        """Those that a first reading found right terms for. A wrong term that comes before is rather another's."""
 
     def claims_on(self, factor: Factor) -> list[Claim]:
         return [claim for claim in self._claims.on(factor.cell) if claim.owner in self._behind] if factor.cell else []
@@ -73,7 +75,7 @@ class Owners:
             is_among = isinstance(found, Sum) and any(each.owner == claims[0].owner for each in terms_of(found))
             if found and (is_among or is_shared):
                 return found
-        claim = claims[0]
+        claim = self._nearest(term, claims, below, factors[0])
         term = self._owned(term, claim.owner, claim.size * factors[0], is_claimed=True)
         doubt = self._label_doubt(claim, weighted) or (None if claim.has_unit else self._unit_doubt(term))
         return replace(term, doubt=doubt)
@@ -103,7 +105,8 @@ class Owners:
                     again = [e.quantity for e in below if e.quantity in fitting and e.quantity in self.taken]
                     is_bare = amount.is_typed and not any(map(self._claims.of, fitting))
                     owner = min(again if again and is_bare else fitting, key=lambda c: self._rank(c, amount, below))
-                    return self._against_claims(self._owned(term, owner, size, is_exact=True))
+                    exact = self._owned(term, owner, size, is_exact=True)
+                    return self._of_a_sum(exact) or self._against_claims(exact)
                 sizes = {cell: size for cell in cells if size < 0.5 * abs(quantities.values[cell])}
                 if shared := self._shared(term, sizes, combination):
                     return shared
@@ -180,6 +183,37 @@ class Owners:
                     terms = (replace(term, size=parts[c], owner=c, amount=sizes[c], is_exact=True) for c in group)
                     return Sum(kind, tuple((1, self._against_claims(each)) for each in terms))
         return None
+
+    def _of_a_sum(self, term: Term) -> Sum | None:
+        """A term that fits a as it does a - b, and whose amount is what the sheet's amounts for a and b add up to."""
+        assert term.owner
+        quantities = self._quantities
+        if any(math.isclose(term.amount, claim.size, rel_tol=0.05) for claim in self._claims.of(term.owner)):
+            return None
+        for cell in (each for each in self._behind if term.owner in quantities.reads[each]):
+            claims = [self._claims.whole(each) for each in dict.fromkeys(quantities.reads[cell])]
+            parts = [own[0] for own in claims if len(own) == 1 and self._fits(term, own[0].owner, term.amount)]
+            if not 1 < len(parts) == len(claims):
+                continue
+            sizes = [each.size for each in parts]
+            wholes: dict[Combination, float] = {"quadrature": math.hypot(*sizes), "linear": sum(sizes)}
+            if kind := next((k for k, u in wholes.items() if math.isclose(u, term.amount, rel_tol=0.05)), None):
+                part, weight = replace(term, is_claimed=True), term.size / wholes[kind]
+                terms = (
+                    replace(part, owner=e.owner, amount=e.size, place=e.place, size=weight * e.size) for e in parts
+                )
+                return Sum(kind, tuple((1, each) for each in terms))
+        return None
+
+    def _nearest(self, term: Term, claims: Sequence[Claim], below: Sequence[Cell], factor: float) -> Claim:
+        """Of the inputs that share a wrong term's amount, the one without a term whose right term is most like it."""
+
+        def rank(claim: Claim) -> tuple[bool, bool, float]:
+            right = self._right(claim.owner, claim.size * factor)
+            apart = abs(math.log(term.size / right)) if term.size > 0 and right > 0 else math.inf
+            return claim.owner not in below, claim.owner in self.taken or claim.owner in self.reserved, apart
+
+        return min(claims, key=rank)
 
     def _in_its_unit(self, amount: Factor, size: float) -> list[float]:
         """An angle in degrees often has its uncertainty in radians."""

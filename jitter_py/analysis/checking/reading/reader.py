@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from jitter_py.analysis.checking.claims import Claims
+from jitter_py.analysis.checking.origins import is_scatter_of
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import amount_cell, divisors, is_scaled_back, is_weight, own_cells
 from jitter_py.analysis.checking.reading.owners import Owners
@@ -57,10 +58,7 @@ class Reader:
         product = factorize(self._sheet, tree, 1, 0)
         best: tuple[tuple[float, ...], Reading] | None = None
         for scale in possible_scales(self._quantities, self._claims, target, stated):
-            search = _Search(
-                self._quantities, Owners(self._quantities, self._claims, target, stated, scale.factor), target, stated
-            )
-            reading = Reading(search.resolve(product, "quadrature"), scale)
+            reading = Reading(self._resolved(product, target, stated, scale), scale)
             score = self._score(target, reading)
             if best is None or score > best[0]:
                 best = score, reading
@@ -69,6 +67,16 @@ class Reader:
                 break
         assert best
         return best[1]._replace(stated=changed(best[1].stated, self._opened))
+
+    def _resolved(self, product: Product, target: Cell, stated: Cell, scale: Scale) -> Stated:
+        """Read twice if a wrong term has taken the owner of a right one, as it may where they share an amount."""
+        owners = Owners(self._quantities, self._claims, target, stated, scale.factor)
+        found = _Search(self._quantities, owners, target, stated).resolve(product, "quadrature")
+        right = {term.owner for term in terms_of(found) if term.owner and term.is_exact}
+        if not any(term.is_claimed and not term.is_exact and term.owner in right for term in terms_of(found)):
+            return found
+        owners.taken, owners.reserved = [], right
+        return _Search(self._quantities, owners, target, stated).resolve(product, "quadrature")
 
     def _score(self, target: Cell, reading: Reading) -> tuple[float, ...]:
         terms, scale = list(terms_of(reading.stated)), reading.scale
@@ -103,6 +111,8 @@ class Reader:
         if not (term.owner and term.place) or term.instead or self._quantities.is_measured(term.owner):
             return term
         if term.owner in self._claims.declared or not (value := self._sheet.value(term.place)) > 0:
+            return term
+        if is_scatter_of(self._sheet, term.place, term.owner):
             return term
         reading = self.read(term.owner, term.place)
         if reading is None:
@@ -161,7 +171,7 @@ class _Search:
             found = owners.claimed(product, claimed[0], combination)
             if self._is_restated(claimed[0], found):
                 return self._open(product, claimed[0], combination, level)
-            return found
+            return self._over_weights(product, claimed[0], found, level) or found
         below = divisors(self._quantities, product, self._target)
         cells = [each for each in amounts if each.cell]
         for amount in cells if below else ():
@@ -178,12 +188,22 @@ class _Search:
                 break
         owners.taken = list(before)
         partly = max(attempts, key=_share_owned, default=None)
-        if partly and _share_owned(partly) >= 0.5 and not (below and any(not self._is_weight(each) for each in cells)):
-            return partly
         whole = owners.unclaimed(product, combination)
+        if partly and _share_owned(partly) >= 0.5 and not (below and any(not self._is_weight(each) for each in cells)):
+            return whole if _share_owned(partly) < 1 and self._is_of_its_reading(whole) else partly
         if whole and not any(self._hides(term) for term in terms_of(whole)):
             return whole
         return owners.by_divisor(product, amount_cell(self._quantities, product)) or partly
+
+    def _over_weights(self, product: Product, amount: Factor, whole: Stated, level: int) -> Stated | None:
+        """An amount before a sum of its inputs' weights, as in u*SQRT(c1^2+c2^2), has a term for each of them."""
+        sums = [each for each in product if not each.cell and self._is_sum_of_terms(each)]
+        if len(sums) != 1 or all(term.is_exact for term in terms_of(whole)):
+            return None
+        opened = self._open(product, sums[0], "quadrature", level)
+        is_shared = len({claim.owner for claim in self._owners.claims_on(amount)}) > 1
+        is_the_root = level == 0 and sums[0].power == 0.5
+        return opened if (is_shared and is_the_root) or any(term.is_exact for term in terms_of(opened)) else None
 
     def _reused(self, product: Product, factor: Factor, opened: Stated, combination: Combination) -> Term | None:
         """An uncertainty that is worked out for one quantity may serve another like it, whose weight it has here."""
@@ -258,6 +278,12 @@ class _Search:
         others = any(each.place in behind for each in self._owners.claims_of(claim.owner))
         is_right = all(term.is_exact for term in terms_of(found))
         return (others and (not is_right or bool(claim.wording.relative))) or amount.power < 1
+
+    def _is_of_its_reading(self, term: Stated | None) -> bool:
+        """Whether its amount is worked out from its owner alone, as a meter's 0.5% of the reading + 0.01 is."""
+        if not (isinstance(term, Term) and term.owner and term.place):
+            return False
+        return self._sheet.behind(term.place) & self._quantities.all == {term.owner}
 
     def _hides(self, term: Term) -> bool:
         """Whether a cell that fits as an amount is really a term of another quantity, whose weight is 1 by chance."""

@@ -58,15 +58,17 @@ def possible_scales(quantities: Quantities, claims: Claims, result: Cell, stated
     factors = [(1.0, False), *filter(None, (_coverage(quantities, each) for each in outer))]
     if wording and wording.kind == "expanded":
         factors.append((wording.k if isinstance(wording.k, float) else 2.0, False))
+    tens = math.prod(each.value for each in outer if is_ten(each))
+    power = sum(each.power for each in outer if each.cell == result)
+    written = "percent" if math.isclose(tens, 100) else "relative" if power == -1 else None
     own_unit = wording.unit if wording else None
+    if not (written or result in quantities.pieces):  # a formula that says it is relative outweighs a unit after it
+        own_unit = sheet.unit_for(result, stated)
     result_unit = sheet.meanings.unit(result) if result not in quantities.pieces else None
     converted = unit_ratio(result_unit, own_unit) if own_unit and result_unit else None
-    tens = math.prod(each.value for each in outer if is_ten(each))
     units = [converted] if converted else [1.0, *([tens] if is_power_of_ten(tens) else [])]
     announced = {None: "absolute", 1.0: "relative"}.get(wording.relative if wording else None, "percent")
     forms = [("absolute", 1.0, unit) for unit in units]
-    power = sum(each.power for each in outer if each.cell == result)
-    written = "percent" if math.isclose(tens, 100) else "relative" if power == -1 else None
     if size and not ((own_unit or power == 1) and announced == "absolute"):
         forms[1:1] = [("relative", 1 / size, 1.0), ("percent", 100 / size, 1.0)]
         if wording and wording.relative and wording.relative > 100:
