@@ -7,6 +7,8 @@ from jitter_py.workbook.units import is_unit, unit_factors
 _BRACKETED = re.compile(r"(.*?)[\s,/]*(?:\[([^\[\]]+)\]|[(（]((?:[^()（）]|\([^()]*\))+)[)）])")
 _FUNCTION_OF = re.compile(r"(.*\s)?([uUsσΔδ]|[Ss]igma)(_?[ABCabcr])?(\^?2|²)?")
 _SCALED = re.compile(r"[*×x·]? ?(?:10 ?\^ ?[({]?[-−+]?\d+[)}]?|10[⁻⁰¹²³⁴-⁹]+|10-\d+|1?[eE][-+]?\d+)[ *×·]*(.*)")
+_TEX_TEXT = re.compile(r"(?<![_^])\\(?:text|mathrm|textrm)\{([^{}]*)\}")
+_TEX_SPACE = re.compile(r"~|\\[,;: ]")
 _IN_CAPITALS = {"CM": "cm", "KM": "km", "UM": "um", "ML": "mL"}
 # The symbols of the quantities that a unit measures. They tell m/kg, a mass in kilograms, from m/V and m/s.
 _QUANTITIES = {
@@ -34,6 +36,20 @@ _QUANTITIES = {
 
 def split_unit(label: str) -> tuple[str, str | None]:
     """A label's name and its unit: "L (cm)", "L [cm]", "L, cm", "L/cm" and "L in cm" all give L and cm."""
+    if "\\" in label or "$" in label:
+        name, unit = _split_plain(_without_tex(label))
+        if unit:
+            return name, unit
+    return _split_plain(label)
+
+
+def _without_tex(label: str) -> str:
+    r"""L, cm for $L,~\text{cm}$. The names of Greek letters keep their backslash."""
+    text = _TEX_SPACE.sub(" ", _TEX_TEXT.sub(r"\1", label).replace("$", ""))
+    return " ".join(re.sub(r"\\mu ?(?=[A-Za-z]{1,2}\W*$)", "μ", text).split())
+
+
+def _split_plain(label: str) -> tuple[str, str | None]:
     if match := _BRACKETED.fullmatch(label):
         name, inside = match[1], (match[2] or match[3]).strip().removeprefix("in ")
         if name.isupper() and len(name) > 3:

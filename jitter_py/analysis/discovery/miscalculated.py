@@ -15,6 +15,7 @@ from jitter_py.analysis.discovery.formulas import (
 from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in, standard_error
 from jitter_py.analysis.discovery.stated.propagation import propagated
 from jitter_py.analysis.discovery.stated.statement import Statement
+from jitter_py.analysis.discovery.stated.student import is_expanded_scatter
 from jitter_py.analysis.discovery.stated.uncertainties import StatedUncertainties
 from jitter_py.workbook.references import Cell
 
@@ -27,7 +28,22 @@ def miscalculation(stated: StatedUncertainties, cell: Cell) -> str | None:
     statements = stated.statements(cell)
     if len(statements) != 1 or not isinstance(own := statements[0].amount, Cell):
         return None
-    return _left_unscaled(stated, cell, statements[0], own) or _wrongly_combined(stated, cell, statements[0], own)
+    checks = (_left_unscaled, _expanded, _wrongly_combined)
+    return next(filter(None, (check(stated, cell, statements[0], own) for check in checks)), None)
+
+
+def _expanded(stated: StatedUncertainties, cell: Cell, statement: Statement, own: Cell) -> str | None:
+    """One that is propagated from t times a mean's s/√n, and isn't labelled as expanded."""
+    behind = stated.behind(cell)
+    is_plain = statement.wording.kind != "expanded" and len(behind) <= _MOST_BEHIND and stated.behind(own)
+    for mean in sorted(behind) if is_plain else ():
+        readings = numbers_in(stated.cells, averaged_areas(stated.cells, mean) or ())
+        if is_expanded_scatter(stated.calculator, own, readings, stated.behind):
+            return (
+                f"{own} isn't used as the uncertainty of {cell.address}: it takes in Student's t for {mean.address}, "
+                "so it is an expanded uncertainty. The cells behind are the inputs."
+            )
+    return None
 
 
 def _left_unscaled(stated: StatedUncertainties, cell: Cell, statement: Statement, own: Cell) -> str | None:

@@ -57,3 +57,24 @@ def test_an_amount_over_a_heading_is_its_columns_unless_it_follows_something(tmp
 def test_a_calculated_inputs_own_amount_helps_to_account_for_the_formula(tmp_path):
     sheet = "l|t|T|u(T)|g|u(g);0.439|26.6|=B2/20|0.01|=4*PI()^2*A2/C2^2|=E2*SQRT((0.001/A2)^2+(2*D2/C2)^2)"
     assert links(search(tmp_path, sheet, "E2")) == {"A2": "0.001", "C2": "=D2"}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "link"),
+    [
+        (r"$l,~\text{cm}$|$\sigma_l, \text{ mm}$|y;20.5|0.5|=2*A2", "=B2/10"),
+        (r"$l, \mathrm{mm}$|$\sigma_l,\,\mu m$|y;20.5|5|=2*A2", "=B2/1000"),
+        (r"$l, \text{cm}$|$\sigma_l, \text{g}$|y;20.5|0.5|=2*A2", ""),
+        ("K|sigma_k|y;20.5|0.5|=2*A2", "=B2"),
+        ("K|sigma_k|y||k;20.5|0.5|=2*A2||7", ""),
+    ],
+)
+def test_labels_in_tex_or_in_another_case(tmp_path, sheet, link):
+    assert links(search(tmp_path, sheet, "C2")) == {"A2": link}
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"), [("=0.1/(B1-B2)*B3", {"B3": "=B4"}), ("=(B1-B2)/100*B3", {"B1": "", "B2": ""})]
+)
+def test_a_delta_that_is_divided_by_a_difference_is_no_difference(tmp_path, formula, expected):
+    assert links(search(tmp_path, f"a|2.7;b|1.6;B|=(B1-B2)/7.8;ΔB|{formula};y|=B3^2", "B5")) == expected

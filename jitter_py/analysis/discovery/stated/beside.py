@@ -214,6 +214,8 @@ class Neighbours:
             return True  # "Mean", and then "Caliper resolution"
         if not next_to:
             return False
+        if wording.sure and {key.casefold() for key in wording.subject} & {key.casefold() for key in keys}:
+            return True  # K and then σ_k, where nothing is called k
         # "Length" and then u(L), where nothing else is called L; or "Value" and then u(x).
         initials = {key.lstrip("~")[0].casefold() for key in keys}
         symbol = min(wording.subject, key=len)

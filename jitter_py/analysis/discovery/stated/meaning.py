@@ -110,7 +110,7 @@ class Meanings:
         formula, tree = self.cells.content(target).formula, tree_of(self.cells, target)
         if formula and may_combine(formula):
             return size <= abs(value)
-        if tree and any(operands(factor, "-") for factor, _ in factors(tree)):
+        if tree and any(operands(factor, "-") and power > 0 for factor, power in factors(tree)):
             return False
         read = {cell_of(node) for node in walk(tree)} - {None} if tree else set()
         if read and cell not in read and not wording.subject and not wording.part:

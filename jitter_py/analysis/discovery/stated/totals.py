@@ -2,13 +2,24 @@
 
 from collections.abc import Callable, Collection
 
-from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, factors, radicand, terms, tree_of, walk
+from jitter_py.analysis.discovery.formulas import (
+    area_of,
+    arguments,
+    cell_of,
+    factors,
+    link_target,
+    number_of,
+    radicand,
+    terms,
+    tree_of,
+    walk,
+)
 from jitter_py.analysis.discovery.stated.beside import Neighbours
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Layout
 from jitter_py.analysis.discovery.stated.relative_terms import may_combine, relative_terms
 from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.wording import Wording
-from jitter_py.workbook.cells import Content
+from jitter_py.workbook.cells import Cells, Content
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node
 
@@ -60,6 +71,32 @@ def total_after(
                 )
             between.add(place)
     return None
+
+
+def is_sum(cells: Cells, amount: Cell | float) -> bool:
+    """Whether the amount's formula adds parts, in quadrature or not."""
+    tree = tree_of(cells, link_target(cells, amount)) if isinstance(amount, Cell) else None
+    return any(len(terms(node)) > 1 or arguments(node, "SUMSQ") for node in walk(tree)) if tree else False
+
+
+def is_of_their_sum(cells: Cells, amount: Cell | float, readings: Collection[Cell]) -> bool:
+    """Whether it is the root sum of squares of one figure in line with each reading, and isn't divided by n."""
+    tree = tree_of(cells, amount) if isinstance(amount, Cell) else None
+    square, summed = radicand(tree), _summed(tree)
+    if square is None or len(summed) != len(readings) or not summed.isdisjoint(readings):
+        return False
+    if any(number_of(each) for term in terms(square) for each, _ in factors(term)):
+        return False
+    ours, theirs = sorted(readings), sorted(summed)
+    shifts = {(part.row - cell.row, part.column - cell.column) for cell, part in zip(ours, theirs, strict=True)}
+    return len(shifts) == 1 and 0 in shifts.pop() and _is_abreast(ours, theirs)
+
+
+def _is_abreast(readings: list[Cell], parts: list[Cell]) -> bool:
+    """Not where all are in one line, as two readings and then their mean's Type A and Type B parts are."""
+    return (
+        len({cell.row for cell in (*readings, *parts)}) > 1 and len({cell.column for cell in (*readings, *parts)}) > 1
+    )
 
 
 def _summed(formula: Node | None) -> set[Cell]:

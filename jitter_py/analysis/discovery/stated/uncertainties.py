@@ -15,13 +15,15 @@ from jitter_py.analysis.discovery.stated.meaning import Meanings
 from jitter_py.analysis.discovery.stated.near_formulas import NearFormulas
 from jitter_py.analysis.discovery.stated.relative_terms import may_combine
 from jitter_py.analysis.discovery.stated.statement import Statement
+from jitter_py.analysis.discovery.stated.student import is_expanded_scatter
 from jitter_py.analysis.discovery.stated.swapped import Swaps
-from jitter_py.analysis.discovery.stated.totals import scaled_root_after, total_after
+from jitter_py.analysis.discovery.stated.totals import is_of_their_sum, is_sum, scaled_root_after, total_after
 from jitter_py.engines.calculator import Calculator
 from jitter_py.workbook.references import Area, Cell
 from jitter_py.workbook.tracing.chain import Chain
 
 _MOST_TRIED = 3
+_FEW = 10
 _DIVISORS = {"half-width": math.sqrt(3), "resolution": math.sqrt(12)}
 
 
@@ -190,11 +192,22 @@ class StatedUncertainties:
         error = standard_error(self.calculator, readings)
         if error is None:
             return self._rows(statements, cell)
-        from_readings = [each for each in statements if self._is_scatter(each, cell, readings, error)]
-        others = [each for each in statements if each not in from_readings]
+        unfit = {each: why for each in statements if (why := self._unfit_for_mean(each, readings))}
+        others = [each for each in statements if not (each in unfit or self._is_scatter(each, cell, readings, error))]
+        sums = [each.amount for each in unfit if is_of_their_sum(self.cells, each.amount, readings)]
+        others = [each for each in others if not any(each.amount in self.behind(total) for total in sums)]
         chosen = self._chosen([each for each in others if self.meanings.source(each, cell)], cell)
         if not chosen:
-            return [scatter, *self._of_each_reading(readings, error)]
+            instrument = self._of_each_reading(readings, error)
+            # t times s/√n alone says no more than the readings do.
+            for each in (each for each in unfit if not instrument and is_sum(self.cells, each.amount)):
+                self.doubts[cell] = (
+                    f"{each.amount} isn't used as the uncertainty of {cell.address}: {unfit[each]}. The readings give "
+                    "the scatter. Add a row for any other part."
+                )
+            if not instrument and cell not in self.doubts:
+                self._doubt_scatter(cell, readings, error)
+            return [scatter, *instrument]
         whole = chosen[0]
         size = self.meanings.size(whole, cell)
         if len(chosen) > 1 or _is_systematic(whole) or (size is not None and size < 0.9 * error):
@@ -206,6 +219,27 @@ class StatedUncertainties:
             return [scatter, *self._rows(chosen, cell)]
         parts = self._parts_besides(error, whole, cell)
         return [scatter, *parts] if parts else self._rows(chosen, cell)
+
+    def _unfit_for_mean(self, statement: Statement, readings: list[Cell]) -> str | None:
+        if is_expanded_scatter(self.calculator, statement.amount, readings, self.behind):
+            return "it takes in Student's t, so it is an expanded uncertainty"
+        if is_of_their_sum(self.cells, statement.amount, readings):
+            return f"it is that of the readings' sum, {len(readings)} times that of their mean"
+        return None
+
+    def _doubt_scatter(self, mean: Cell, readings: list[Cell], error: float) -> None:
+        """A few values that each have an uncertainty may agree by chance, and their scatter then says too little."""
+        sizes = []
+        for cell in readings if len(readings) <= _FEW else ():
+            own = [each for each in self._chosen(self.statements(cell), cell) if each.wording.kind == "standard"]
+            if len(own) != 1 or not self.behind(own[0].amount).isdisjoint(set(readings) - {cell}):
+                return
+            sizes.append(self.meanings.size(own[0], cell) or 0)
+        if (given := math.hypot(*sizes) / len(readings)) > 2 * error:
+            self.doubts[mean] = (
+                f"The values that {mean} averages have uncertainties of their own, which give it {given:.3g}. Their "
+                f"scatter gives only {error:.3g}, and is what is linked. Add a row for the rest."
+            )
 
     def _parts_besides(self, error: float, total: Statement, cell: Cell) -> list[FoundSource]:
         """The other parts of a total whose formula adds them to s/√n. Apart, they keep the degrees of freedom."""
