@@ -14,6 +14,7 @@ from jitter_py.analysis.checking.inputs import (
     measured_inputs,
     with_sums_opened,
 )
+from jitter_py.analysis.checking.plausibility import unit_doubt
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import divisors
 from jitter_py.analysis.checking.reading.owners import CLOSE
@@ -171,6 +172,9 @@ def _propagated(sheet: Sheet, result: Cell, stated: Cell, declared: Declared | N
     if owned and is_bare and is_unweighted and not is_evident:
         reason = f"Nothing shows whose uncertainties the numbers in {quantities.show(stated)} are. {DECLARE}"
         check, lines = replace(check, verdict="unknown", reason=reason), []
+    undeclared = [each for each in inputs if each.cell not in claims.declared]
+    if check.verdict != "unknown" and (doubt := unit_doubt(quantities, undeclared)):
+        check = replace(check, verdict="unknown", reason=doubt)
     if check.verdict == "unknown":
         check = replace(check, standard=budget.standard if budget else None, ratio=None, convention=None)
     exact, is_evident = sum(term.is_exact for term in owned), is_evident or len(owned) > 1
