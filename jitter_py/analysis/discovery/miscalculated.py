@@ -6,6 +6,7 @@ from jitter_py.analysis.discovery.formulas import (
     area_of,
     cell_of,
     link_target,
+    number_of,
     radicand,
     terms,
     tree_of,
@@ -36,9 +37,14 @@ def _expanded(stated: StatedUncertainties, cell: Cell, statement: Statement, own
     """One that is propagated from t times a mean's s/√n, and isn't labelled as expanded."""
     behind = stated.behind(cell)
     is_plain = statement.wording.kind != "expanded" and len(behind) <= _MOST_BEHIND and stated.behind(own)
-    for mean in sorted(behind) if is_plain else ():
+    if not is_plain:
+        return None
+    trees = filter(None, (tree_of(stated.cells, each) for each in (cell, *behind)))
+    coefficients = {number for tree in trees for node in walk(tree) if (number := number_of(node))}
+    coefficients.update(value for each in behind if isinstance(value := stated.cells.content(each).value, float))
+    for mean in sorted(behind):
         readings = numbers_in(stated.cells, averaged_areas(stated.cells, mean) or ())
-        if is_expanded_scatter(stated.calculator, own, readings, stated.behind):
+        if is_expanded_scatter(stated.calculator, own, readings, stated.behind, coefficients):
             return (
                 f"{own} isn't used as the uncertainty of {cell.address}: it takes in Student's t for {mean.address}, "
                 "so it is an expanded uncertainty. The cells behind are the inputs."

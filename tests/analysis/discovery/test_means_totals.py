@@ -55,3 +55,8 @@ def test_values_that_agree_better_than_their_uncertainties_allow_are_noted(tmp_p
 def test_a_readings_own_uncertainty_is_not_the_means_for_having_its_name(tmp_path):
     sheet = "|error in f;14.7|0.65;;|error in f;14.0|0.57||f|=(A2+A5)/2|err f|=SQRT(B2^2+B5^2)"
     assert links(search(tmp_path, sheet, "E5")) == {"E5": "readings"}
+
+
+def test_a_coefficient_of_the_quantitys_own_formula_is_not_t(tmp_path):
+    found = search(tmp_path, f"{READINGS};error|={ERROR};T|=2.78*B6;u(T)|=2.78*B7;f|=1/B8", "B10")
+    assert (links(found), found.notes) == ({"B8": "=B9"}, ())

@@ -160,3 +160,19 @@ def test_a_typed_total_may_take_in_what_the_readings_share(tmp_path, total, link
 )
 def test_an_amount_in_another_unit_is_never_taken_as_it_stands(tmp_path, sheet, link):
     assert links(search(tmp_path, sheet, "D3")) == {"B3": link}
+
+
+@pytest.mark.parametrize("between", ["theta", "time", "temp", "T", "t"])
+def test_a_quantity_that_starts_with_t_is_not_passed_over_as_students_t(tmp_path, between):
+    sheet = f"length|{between}|uncertainty|y;40|2.5|0.1|=A2/B2"
+    assert links(search(tmp_path, sheet, "D2")) == {"A2": "", "B2": "=C2"}
+
+
+def test_students_t_after_a_typed_mean_is_passed_over(tmp_path):
+    assert links(search(tmp_path, "mean|t|uncertainty|y;40|2.26|0.1|=2*A2", "D2")) == {"A2": "=C2"}
+
+
+@pytest.mark.parametrize(("value", "link"), [("33", ""), ("0.033", "=B2"), ("2.5", "=B2")])
+def test_an_amount_that_is_converted_while_its_value_may_not_be_stays_blank(tmp_path, value, link):
+    found = search(tmp_path, f"h|u(h)|y;{value}|=1.5/1000|=2*A2", "C2")
+    assert (links(found), len(found.notes)) == ({"A2": link}, not link)

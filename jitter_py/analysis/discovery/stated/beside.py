@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from jitter_py.analysis.discovery.readings import averaged_areas
 from jitter_py.analysis.discovery.stated import vocabulary
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Band, Layout, Step, wording_among
 from jitter_py.analysis.discovery.stated.lists import Lists
@@ -25,8 +26,10 @@ from jitter_py.workbook.labels import Label, label_text
 from jitter_py.workbook.references import Cell
 
 _LONGEST_RUN = 14
+_LARGEST_T = 13
 _SCATTER = re.compile(r"STDEV|VAR[.P(]|DEVSQ")
-_OTHER_STATISTIC = re.compile(r"(min|max|median|range|sum|t|мин|макс)[a-z]{0,4}\W*(9\d\W*)?", re.IGNORECASE)
+_OTHER_STATISTIC = re.compile(r"(min|max|median|range|sum|мин|макс)[a-z]{0,4}\W*", re.IGNORECASE)
+_STUDENT = re.compile(r"[tT](\W*|[ _-]?(?i:val|value|crit|stat|inv|factor)\W*)(9\d\W*)?")
 
 
 class Neighbours:
@@ -138,6 +141,8 @@ class Neighbours:
                 self.passed_over[cell][place] = label.text
             elif (text := label_text(content)) and (step == ACROSS or _distribution(text)):
                 distribution = distribution or _distribution(text)
+            elif _STUDENT.fullmatch(label.text) and self._may_be_t(content, cell, own, found):
+                continue
             elif content != Content() and not _is_statistic(label, content):
                 break
         if found and step in own and self._describes_another(cell, own[step], step):
@@ -150,6 +155,15 @@ class Neighbours:
         return [
             replace(each, k=k if each in expanded else None, count=count, distribution=distribution) for each in found
         ]
+
+    def _may_be_t(self, content: Content, cell: Cell, own: dict[Step, Label], found: list[Statement]) -> bool:
+        """Whether a "t" may be Student's, and not a time or a temperature: it follows a mean or an uncertainty."""
+        if content.formula:
+            return "INV" in content.formula.upper() or "LOOKUP" in content.formula.upper()
+        if not (isinstance(content.value, float) and 1 <= content.value <= _LARGEST_T):
+            return False
+        is_called_mean = any(vocabulary.MEAN.search(plain(label.text)) for label in own.values())
+        return bool(found) or is_called_mean or averaged_areas(self.layout.cells, cell) is not None
 
     def _describes_another(self, cell: Cell, label: Label, step: Step) -> bool:
         """Whether the cell is the n, DOF or scatter of a quantity before it, whose uncertainty is what follows."""

@@ -31,6 +31,8 @@ from jitter_py.workbook.units import is_unit
 
 _LARGEST_UNSURE = 0.1
 """Of the value. Δx is more likely a difference where it is larger."""
+_SMALLEST_LIKELY = 1e-4
+"""Of the value, for an amount whose unit is in doubt."""
 _LARGEST_SURE = 20
 """Of the value. A correction may well be smaller than its uncertainty."""
 _MERE_ERROR = re.compile(r"(%|percent|abs\w*\.?)? ?error\b.{0,8}", re.IGNORECASE)
@@ -149,12 +151,28 @@ class Meanings:
                 f"{statement.amount} isn't linked: it may be in the unit of {original.address}, or in that of "
                 f"{cell.address}. Give it as the amount of {original.address}, in that cell's unit."
             )
+        if self._is_converted_alone(statement, cell):
+            return (
+                f"{statement.amount} isn't linked: its formula changes its unit, and {cell.address} may still be in "
+                f"the first. Give it as the amount of {cell.address}, in that cell's unit."
+            )
         if statement.k and self.may_be_expanded(statement):
             return (
                 f"{statement.amount} isn't linked: it has a coverage factor in {statement.k.address}, so it may be "
                 f"an expanded uncertainty. Give it as the amount of {cell.address}, with its k if it is."
             )
         return None
+
+    def _is_converted_alone(self, statement: Statement, cell: Cell) -> bool:
+        """As =1.5/1000 is for a value of 33, where no unit or formula tells whether 1.5 or 0.0015 goes with it."""
+        place, wording = statement.amount, statement.wording
+        if not isinstance(place, Cell) or statement.in_same_unit or wording.unit or wording.relative:
+            return False
+        figure, divisor = [number_of(each) or 0 for each in operands(tree_of(self.cells, place), "/")] or (0, 0)
+        if not figure or divisor not in (100, 1e3, 1e6):
+            return False
+        value = abs(value_of(self.calculator, cell) or 0)
+        return figure < _LARGEST_UNSURE * value and figure / divisor < _SMALLEST_LIKELY * value
 
     def may_be_expanded(self, statement: Statement) -> bool:
         """Whether a typed "ux" is followed by a coverage factor, and by no product of the two."""

@@ -1,7 +1,7 @@
 """An amount that its formula shows to be expanded, since it multiplies the readings' scatter by Student's t."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from jitter_py.analysis.discovery.formulas import (
     area_of,
@@ -21,14 +21,21 @@ from jitter_py.workbook.tracing.formula import Node
 
 _QUANTILES = ("TINV", "T.INV", "T.INV.2T", "NORMSINV", "NORM.S.INV")
 _INTERVALS = ("CONFIDENCE", "CONFIDENCE.T", "CONFIDENCE.NORM")
-_LEVELS = (0.9, 0.95, 0.98, 0.99)
+_LEVELS = (0.9, 0.95, 0.99)
 _MOST_FORMULAS = 12
 
 
 def is_expanded_scatter(
-    calculator: Calculator, amount: Cell | float, readings: Sequence[Cell], behind: Callable[[Cell], set[Cell]]
+    calculator: Calculator,
+    amount: Cell | float,
+    readings: Sequence[Cell],
+    behind: Callable[[Cell], set[Cell]],
+    coefficients: Collection[float] = (),
 ) -> bool:
-    """Whether the amount, or a cell on the way to it, is t times a figure that all the readings give."""
+    """Whether the amount, or a cell on the way to it, is t times a figure that all the readings give.
+
+    `coefficients` are numbers that the quantity's own formula has, and that are therefore no t.
+    """
     if not isinstance(amount, Cell) or len(readings) < 2:
         return False
     ends = {readings[0], readings[-1]}
@@ -45,7 +52,11 @@ def is_expanded_scatter(
             if arguments(node, *_INTERVALS) and reads_them(node):
                 return True
             above = [each for each, power in factors(node) if power > 0]
-            coverage = [each for each in above if _is_t(calculator, each, len(readings))] if len(above) > 1 else []
+            coverage = (
+                [each for each in above if _is_t(calculator, each, len(readings), coefficients)]
+                if len(above) > 1
+                else []
+            )
             if coverage and any(reads_them(each) for each in above if each not in coverage):
                 return True
             if (cell := cell_of(node)) and cell not in seen and ends <= behind(cell):
@@ -54,7 +65,7 @@ def is_expanded_scatter(
     return False
 
 
-def _is_t(calculator: Calculator, node: Node, count: int) -> bool:
+def _is_t(calculator: Calculator, node: Node, count: int, coefficients: Collection[float]) -> bool:
     """Whether it is the t of so many readings at a usual level, to as many digits as it has; or 1.96."""
     number: float | None = number_of(node)
     if cell := cell_of(node):
@@ -62,7 +73,7 @@ def _is_t(calculator: Calculator, node: Node, count: int) -> bool:
         node, number = formula or node, None if formula else value_of(calculator, cell)
     if arguments(node, *_QUANTILES):
         return True
-    if number is None or number == int(number):
+    if number is None or number == int(number) or number in coefficients:
         return False
     margin = 0.051 if math.isclose(number, round(number, 1)) else 0.011
     # Tables are often entered with n for n - 1.
