@@ -123,7 +123,7 @@ def _from_row(calculator: Calculator, own: Table, row: int) -> ListedSource:
 
 
 def _stated(source: ListedSource) -> str:
-    parts = [_shown(source.amount) or source.link, source.distribution, source.k and f"k = {_shown(source.k)}"]
+    parts = [_shown(source.amount) or source.link or "?", source.distribution, source.k and f"k = {_shown(source.k)}"]
     return ", ".join(str(part) for part in parts if part)
 
 

@@ -103,7 +103,8 @@ def _survey(calculator: Calculator, areas: Sequence[Area]) -> _Survey:
     search.run(results)
     typed = [Notice("typed", _typed_number_text(each)) for each in search.typed]
     if not (search.inputs or listed):
-        cure = typed[0].message if typed else "Point at a formula that is calculated from measured cells."
+        causes = (warning.message for warning in (*search.warnings, *typed))
+        cure = next(causes, "Point at a formula that is calculated from measured cells.")
         raise JitterError(f"{first} reads no cell with a measured number. {cure}")
     return _Survey(table, listed, search.inputs, [*typed, *search.warnings])
 
@@ -126,7 +127,7 @@ def _write(document: Document, calculator: Calculator, survey: _Survey) -> tuple
     notes = [warning.message for warning in survey.warnings]
     table = write_sources(calculator, document.writer, survey.table, survey.new, notes)
     blank = _first_blank(calculator, survey)
-    unknown = [not each.sources for each in survey.new for _ in each.sources or [None]]
+    unknown = [source is None or source.amount is None for each in survey.new for source in each.sources or [None]]
     if blank is None and any(unknown):
         blank = table.cell(table.area.bottom - len(unknown) + 1 + unknown.index(True), table.columns.amount_role)
     return table, blank

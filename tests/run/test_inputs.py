@@ -137,3 +137,22 @@ def test_a_unit_is_shown_once_with_its_name(book):
     type_in(path, {"E2": 0.1, "E3": 0.1})
     shown = str(jp.analyze(path, result="B3"))
     assert ("Arm (m)" in shown, "Width (mm)" in shown, "(mm) (mm)" in shown) == (True, True, False)
+
+
+def test_a_part_that_cannot_be_linked_is_a_blank_row_that_each_analysis_warns_of(book):
+    readings = {f"B{row}": each for row, each in enumerate((10.1, 10.3, 10.2, 10.4, 10.0), 1)}
+    total = "=SQRT((2.78*STDEV(B1:B5)/SQRT(5))^2+0.1^2)"
+    path = book(readings | {"A6": "t", "B6": "=AVERAGE(B1:B5)", "A7": "error", "B7": total, "B8": "=2*B6"})
+    found = jp.find_inputs(path, "B8", in_place=True)
+    assert [source.amount for source in found.inputs[0].sources] == ["readings", None]
+    assert openpyxl.load_workbook(path)["Uncertainties"].sheet_view.selection[0].activeCell == "E3"
+    assert "unknown" in codes(jp.analyze(path, result="B8"))
+    type_in(path, {"E3": 0.1})
+    budget = jp.analyze(path, result="B8")
+    assert "unknown" not in codes(budget)
+    assert budget.standard == pytest.approx(2 * (0.1**2 / 2 + 0.1**2) ** 0.5)
+
+
+def test_inputs_that_are_all_numbers_stored_as_text(book):
+    with pytest.raises(jp.JitterError, match=r"Data!B1 is text.*type it as a number"):
+        jp.find_inputs(book({"B1": "10.5", "B2": "4.2", "B5": "=B1*B2"}), "B5")

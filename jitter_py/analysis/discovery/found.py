@@ -10,7 +10,8 @@ class FoundSource:
     """A row for the table of sources. Text that starts with "=" is a formula of the user's own cells."""
 
     name: str
-    amount: str | float
+    amount: str | float | None
+    """None for a part that the sheet shows to be there, but that only the user can give."""
     evidence: str
     """Why this is taken for the input's uncertainty, in words for the user."""
     distribution: str | None = None

@@ -91,7 +91,7 @@ def _standard_size(stated: StatedUncertainties, source: FoundSource, cell: Cell)
 def _amount(source: FoundSource) -> Cell | float:
     """The cell that it links to, or its number; 0 for a word such as `readings`."""
     if not isinstance(source.amount, str):
-        return source.amount
+        return source.amount or 0.0
     tree = parsed(source.amount) if source.amount.startswith("=") else None
     return next(filter(None, map(cell_of, walk(tree))), 0.0) if tree else 0.0
 

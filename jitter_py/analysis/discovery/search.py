@@ -120,6 +120,10 @@ class _Search:
         self.notes += drop_counted_twice(found, trace, self.tracer, self.stated)[:_MOST_NOTES]
         name_left_out(found, trace, self.tracer, self.stated)
         self._group_related_means(found, trace)
+        # A blank row, unlike a note, makes every analysis warn until it is filled in.
+        for area in (cell.area for cell in self.stated.incomplete):
+            if [source.amount for source in found.get(area, ())] == ["readings"]:
+                found[area] += (FoundSource("other", None, "the sheet gives this mean more than its scatter"),)
         reached = [*(area.first for area in found), *trace.passed]
         doubts = filter(None, map(self.stated.doubts.get, reached))
         swaps = filter(None, map(self.stated.swaps.notes.get, reached))

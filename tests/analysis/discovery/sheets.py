@@ -46,7 +46,8 @@ def links(found):
     """Each input's sources in short: "=C2 rectangular + readings"."""
 
     def short(source):
+        amount = "blank" if source.amount is None else source.amount
         k, dof = source.k and f"k{source.k}", source.dof and f"dof{source.dof}"
-        return " ".join(str(each) for each in (source.amount, source.distribution, k, dof) if each)
+        return " ".join(str(each) for each in (amount, source.distribution, k, dof) if each)
 
     return {each.area.address: " + ".join(map(short, each.sources)).replace("Data!", "") for each in found.inputs}

@@ -21,7 +21,7 @@ def test_t_times_the_standard_error_is_not_a_standard_uncertainty(tmp_path, form
 @pytest.mark.parametrize("random", [f"(2.78*{ERROR})^2", "E7^2"])
 def test_a_total_that_takes_in_t_is_left_out_with_a_note(tmp_path, random):
     found = search(tmp_path, f"{READINGS};error|=SQRT({random}+0.1^2)|||=2.78*{ERROR};y|=2*B6", "B8")
-    assert links(found) == {"B6": "readings"}
+    assert links(found) == {"B6": "readings + blank"}
     assert "it takes in Student's t" in found.notes[0]
 
 
@@ -37,7 +37,7 @@ def test_what_is_propagated_from_t_is_expanded_too(tmp_path, t, expected, notes)
     assert (links(found), len(found.notes)) == (expected, notes)
 
 
-@pytest.mark.parametrize(("divisor", "link", "notes"), [("", "readings", 1), ("/2", "=C4", 0)])
+@pytest.mark.parametrize(("divisor", "link", "notes"), [("", "readings + blank", 1), ("/2", "=C4", 0)])
 def test_the_uncertainty_of_a_sum_is_not_that_of_the_mean(tmp_path, divisor, link, notes):
     sheet = f"|f|error;|14.7|0.65;|14.0|0.57;mean|=(B2+B3)/2|=SQRT(C2^2+C3^2){divisor};y|=1/B4"
     found = search(tmp_path, sheet, "B5")
@@ -47,14 +47,14 @@ def test_the_uncertainty_of_a_sum_is_not_that_of_the_mean(tmp_path, divisor, lin
 @pytest.mark.parametrize(("second", "is_noted"), [("14.68", True), ("13.9", False)])
 def test_values_that_agree_better_than_their_uncertainties_allow_are_noted(tmp_path, second, is_noted):
     found = search(tmp_path, f"|f|error;|14.7|0.6;|{second}|0.8;mean|=AVERAGE(B2:B3);y|=1/B4", "B5")
-    assert links(found) == {"B4": "readings"}
+    assert links(found) == {"B4": "readings + blank" if is_noted else "readings"}
     # √(0.6² + 0.8²)/2
     assert ["which give it 0.5." in note for note in found.notes] == ([True] if is_noted else [])
 
 
 def test_a_readings_own_uncertainty_is_not_the_means_for_having_its_name(tmp_path):
     sheet = "|error in f;14.7|0.65;;|error in f;14.0|0.57||f|=(A2+A5)/2|err f|=SQRT(B2^2+B5^2)"
-    assert links(search(tmp_path, sheet, "E5")) == {"E5": "readings"}
+    assert links(search(tmp_path, sheet, "E5")) == {"E5": "readings + blank"}
 
 
 def test_a_coefficient_of_the_quantitys_own_formula_is_not_t(tmp_path):

@@ -44,6 +44,8 @@ class StatedUncertainties:
         self._sources: dict[Cell, tuple[FoundSource, ...]] = {}
         self.doubts: dict[Cell, str] = {}
         """For the cells whose `sources` were asked for: why a figure beside them was left unlinked."""
+        self.incomplete: set[Cell] = set()
+        """The means among those whose uncertainty has a part besides the scatter, which couldn't be linked."""
         self._chains: dict[Cell, Chain] = {}
 
     def statements(self, cell: Cell) -> list[Statement]:
@@ -203,8 +205,9 @@ class StatedUncertainties:
             for each in (each for each in unfit if not instrument and is_sum(self.cells, each.amount)):
                 self.doubts[cell] = (
                     f"{each.amount} isn't used as the uncertainty of {cell.address}: {unfit[each]}. The readings give "
-                    "the scatter. Add a row for any other part."
+                    'the scatter. Fill in the row "other" for the rest, or put 0.'
                 )
+                self.incomplete.add(cell)
             if not instrument and cell not in self.doubts:
                 self._doubt_scatter(cell, readings, error)
             return [scatter, *instrument]
@@ -238,8 +241,9 @@ class StatedUncertainties:
         if (given := math.hypot(*sizes) / len(readings)) > 2 * error:
             self.doubts[mean] = (
                 f"The values that {mean} averages have uncertainties of their own, which give it {given:.3g}. Their "
-                f"scatter gives only {error:.3g}, and is what is linked. Add a row for the rest."
+                f'scatter gives only {error:.3g}, and is what is linked. Fill in the row "other" for the rest.'
             )
+            self.incomplete.add(mean)
 
     def _parts_besides(self, error: float, total: Statement, cell: Cell) -> list[FoundSource]:
         """The other parts of a total whose formula adds them to s/√n. Apart, they keep the degrees of freedom."""
