@@ -316,7 +316,8 @@ def test_nothing_of_a_workbook_reaches_a_command(excel, name):
     assert excel.click("Point", *PRODUCT_ANSWERS, "E1") == []
     assert [excel["F3"], excel["C2"]] == pytest.approx([PRODUCT_U] * 2)
     tails = {command.partition('" ')[2] for command in excel.commands}
-    assert tails == {"-P -m jitter_py.excel ribbon 4711", "-P -m jitter_py.excel serve $(CLSID)"}
+    window = int(excel.application.vba_get("Hwnd"))
+    assert tails == {f"-P -m jitter_py.excel ribbon {window}", "-P -m jitter_py.excel serve $(CLSID)"}
 
 
 def test_the_ribbon_on_a_mac(mac):

@@ -64,6 +64,8 @@ def _load(path):
 
 def activate(excel, command):
     excel.calls["formula"] += 1
+    if command not in excel.commands:
+        excel.commands.append(command)
     try:
         python = start_server(_loaded[0], command)
     except OSError as failure:
