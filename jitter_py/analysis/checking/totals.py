@@ -44,7 +44,7 @@ def compare_totals(
         if budget and math.isfinite(budget.dof):
             scales += [replace(scale, k=budget.coverage_factor, is_student=True) for scale in plain]
     check = replace(check, standard=standard)
-    for scale in (each for each in scales if each.is_labelled or not is_coarse):
+    for scale in (each for each in scales if each.is_labelled or not (is_coarse or each.is_against_label)):
         for size, names in ((standard, []), (linear, ["linear sum"])):
             right = size * scale.factor
             # An uncertainty is rounded to the nearest, or up.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from jitter_py.analysis.checking.claims import Claims
 from jitter_py.analysis.checking.comparison import Comparison
+from jitter_py.analysis.checking.forms import form_out_of_place, right_in_another_form
 from jitter_py.analysis.checking.inputs import (
     Measured,
     all_known,
@@ -204,15 +205,10 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
         return replace(check, reason=f"{show(quantities.result)} doesn't change with its inputs at these values.")
     if strict.agrees and strict.powers == {2}:  # terms near 1 are near their squares, and pass for a linear sum
         return replace(check, reason=f"{show(stated)} seems to be a sum of squares that lacks the square root.")
-    if not strict.agrees and _may_be_relative(quantities, strict, stated):
-        reason = f"{show(stated)} is about right as a relative uncertainty, but its terms don't bear that out."
-        return replace(check, reason=f"{reason} {DECLARE}")
-    if strict.agrees and (unit := _unit_despite_form(quantities, strict, stated)):
-        reason = (
-            f"{show(stated)} is right as a relative uncertainty, but it stands where one in {unit} belongs. "
-            f"Label it as relative, or multiply it by {show(quantities.result)}."
-        )
-        return replace(check, reason=reason)
+    if not strict.agrees and (sentence := right_in_another_form(quantities, strict, stated)):
+        return replace(check, reason=f"{sentence} {DECLARE}")
+    if strict.agrees and (sentence := form_out_of_place(quantities, strict, stated)):
+        return replace(check, reason=sentence)
     if not strict.agrees and strict.may_be_pooled:
         reason = f"{show(stated)} is right in total, but Jitter can't tell which inputs each term is for. {DECLARE}"
         return replace(check, reason=reason)
@@ -242,28 +238,6 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
     if not math.isclose(abs(check.stated_value or 0), strict.stated * strict.reading.scale.factor, rel_tol=0.01):
         names.append("rounded")
     return replace(check, verdict="agrees", reason=" ".join(remarks), convention=", ".join(names) or "standard")
-
-
-def _may_be_relative(quantities: Quantities, comparison: Comparison, stated: Cell) -> bool:
-    """Whether a figure that was read as absolute is right in total as a relative one, and no label rules that out."""
-    result = quantities.result
-    if comparison.reading.scale.form != "absolute" or quantities.sheet.unit_for(result, stated):
-        return False
-    if any(term.is_exact for term in terms_of(comparison.reading.stated)):
-        return False
-    is_right = math.isclose(comparison.ratio * abs(quantities.values[result]), 1, rel_tol=0.01)
-    return is_right and result not in quantities.sheet.behind(stated)
-
-
-def _unit_despite_form(quantities: Quantities, comparison: Comparison, stated: Cell) -> str | None:
-    """The result's unit, where a figure that is relative without saying so stands in line with absolute amounts."""
-    scale, sheet = comparison.reading.scale, quantities.sheet
-    if scale.form == "absolute" or scale.is_labelled or scale.is_written:
-        return None
-    offset = (stated.row - quantities.result.row, stated.column - quantities.result.column)
-    offsets = ((p.row - each.cell.row, p.column - each.cell.column) for each in comparison.inputs for p in each.places)
-    unit = sheet.shown_unit(stated)
-    return unit if unit == sheet.meanings.unit(quantities.result) and offset in offsets else None
 
 
 def _unread(quantities: Quantities, stated: Cell, reading: Reading) -> str:

@@ -13,6 +13,7 @@ from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
 from jitter_py.analysis.checking.reading.products import Factor, Product, factorize
 from jitter_py.analysis.discovery.formulas import arguments, number_of
 from jitter_py.analysis.discovery.stated.conversion import unit_ratio
+from jitter_py.analysis.discovery.stated.wording import PARTS_PER
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Reference
 
@@ -37,6 +38,8 @@ class Scale:
     """Whether it is the form that the label announces."""
     is_written: bool = False
     """Whether the formula ends by dividing by the result, or for a percentage, by multiplying by 100."""
+    is_against_label: bool = False
+    """Whether it is absolute, and the label surely says otherwise."""
 
     @property
     def factor(self) -> float:
@@ -73,8 +76,11 @@ def possible_scales(quantities: Quantities, claims: Claims, result: Cell, stated
         forms[1:1] = [("relative", 1 / size, 1.0), ("percent", 100 / size, 1.0)]
         if wording and wording.relative and wording.relative > 100:
             forms.append(("relative", 1 / size, wording.relative))
+    # A bare % may be the unit of a result that shows none.
+    is_plain = announced == "relative" or (announced == "percent" and result_unit and result_unit not in PARTS_PER)
+    ruled_out = "absolute" if wording and wording.sure and is_plain else None
     scales = [
-        Scale(form, per_result, k, is_student, unit, form == announced, form == written)
+        Scale(form, per_result, k, is_student, unit, form == announced, form == written, form == ruled_out)
         for k, is_student in dict.fromkeys(factors)
         for form, per_result, unit in forms
     ]
