@@ -7,14 +7,13 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from jitter_py.analysis.checking.names import without_named_relative
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, tree_of, walk
 from jitter_py.analysis.discovery.readings import averaged_areas
 from jitter_py.analysis.discovery.stated.beside import Neighbours
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Layout
 from jitter_py.analysis.discovery.stated.meaning import Meanings
+from jitter_py.analysis.discovery.stated.named_relative import cells_before, without_named_relative
 from jitter_py.analysis.discovery.stated.statement import Statement
-from jitter_py.analysis.discovery.stated.vocabulary import RELATIVE, plain
 from jitter_py.analysis.discovery.stated.wording import PARTS_PER, Wording, read_wording
 from jitter_py.analysis.symbolic.spelling import spell
 from jitter_py.analysis.symbolic.verifying import calculate, private_copy
@@ -55,7 +54,7 @@ class Sheet:
         self._counting: set[Cell] = set()
         self.tree = cache(self._tree)
         self.behind = cache(self._behind)
-        self.labelled = cache(self._labelled)
+        self.labelled = cache(self._neighbours.statements)
         """Every place whose label says that it gives an uncertainty of the cell."""
         self.statements = cache(self._statements)
         self.wording = cache(self._wording)
@@ -96,31 +95,11 @@ class Sheet:
         """Its heading, and the label of its row."""
         return [label.text for step in (ACROSS, DOWN) if (label := self.layout.label_for(cell, step))]
 
-    def _names(self, *cells: Cell) -> list[str]:
-        """Their labels as quantities."""
-        return [label for cell in cells if min(cell[1:]) > 0 for label in self.labels(cell) if not read_wording(label)]
-
-    def _names_before(self, place: Cell) -> list[str]:
-        return self._names(place.moved(0, -1), place.moved(-1, 0))
-
-    def _labelled(self, cell: Cell) -> list[Statement]:
-        found = []
-        for each in self._neighbours.statements(cell):
-            if not (each.wording.relative and isinstance(each.amount, Cell)):
-                found.append(each)
-            elif (label := without_named_relative(each.label, self._names(cell))) != each.label:
-                found.append(replace(each, label=label, wording=_as_relative_as(each.wording, label)))
-            elif without_named_relative(each.label, self._names_before(each.amount)) == each.label:
-                found.append(each)  # otherwise it is the v_rel_err of its neighbour v_rel, and not that of v
-        return found
-
     def _own_label(self, place: Cell, *owners: Cell) -> tuple[str, Wording] | None:
         """Its label as an uncertainty, without a "relative" that only repeats the quantity's name."""
         for label in self.labels(place):
             if wording := read_wording(label):
-                names = self._names(*owners) + self._names_before(place) if wording.relative else []
-                rest = without_named_relative(label, names)
-                return rest, wording if rest == label else _as_relative_as(wording, rest)
+                return without_named_relative(self.layout, label, wording, [*owners, *cells_before(place)])
         return None
 
     def _wording(self, cell: Cell) -> Wording | None:
@@ -135,10 +114,7 @@ class Sheet:
         if found is None:
             return None
         label, wording = found
-        own = 100.0 if self.cells.percent_cells([result]) else PARTS_PER.get(self.meanings.unit(result) or "")
-        if wording.relative == own and not RELATIVE.search(plain(label)):
-            return replace(wording, relative=None)  # percentage points
-        return wording
+        return replace(wording, relative=None) if self.meanings.is_in_own_parts(label, wording, result) else wording
 
     def unit_for(self, result: Cell, stated: Cell) -> str | None:
         """The stated figure's own unit: in its label, or closing a line such as 4.7 ± 0.2 V."""
@@ -185,11 +161,6 @@ class Sheet:
             return _as_number(calculate(self.calculator, {spare: formula}).get(spare))
         except JitterError:
             return math.nan
-
-
-def _as_relative_as(wording: Wording, label: str) -> Wording:
-    again = read_wording(label)
-    return replace(wording, relative=again.relative if again else None)
 
 
 def _as_number(value: Value) -> float:

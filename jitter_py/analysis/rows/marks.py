@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from jitter_py.analysis.amounts import PARTS
+from jitter_py.analysis.discovery.stated.vocabulary import names_a_percentage
 from jitter_py.analysis.input_checks import averages_in
 from jitter_py.analysis.rows.lanes import BLANK, Lanes
 from jitter_py.analysis.sources.amount_reader import BREAK, LOOK_LEFT, heads_amounts, makes_relative
@@ -73,7 +74,7 @@ def _heading_marks(lanes: Lanes, cell: Cell, shifts: Indices) -> Indices:
 def _meaning(text: str) -> str:
     """What of a label bears on an amount; mostly nothing."""
     text = text.strip()
-    if makes_relative(text):
+    if makes_relative(text) or names_a_percentage(text):
         return text
     if not _MAY_HOLD_UNIT.search(text):
         return ""

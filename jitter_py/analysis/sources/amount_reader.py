@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 from jitter_py.analysis.amounts import PARTS, Amount, parse_amount, unreadable
 from jitter_py.analysis.discovery.formulas import link_target
+from jitter_py.analysis.discovery.stated.vocabulary import names_a_percentage
 from jitter_py.analysis.lists import Entry
 from jitter_py.errors import JitterError
 from jitter_py.notice import Notice
@@ -133,7 +134,8 @@ class AmountReader:
         if marked is None:
             return amount
         own = [given.name, given.unit or "", *(self._labels(cell) if cell else ())]
-        if any(makes_relative(label) for label in own):
+        in_points = "%" in marked and not _RELATIVE.search(marked) and any(map(names_a_percentage, own))
+        if in_points or any(makes_relative(label) for label in own):
             return amount
         if part := _PART_IN_LABEL.search(marked):
             relative = Amount(fraction=size * PARTS[(part[1] or part[2]).lower()])

@@ -10,6 +10,7 @@ from jitter_py.analysis.discovery.stated import vocabulary
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Band, Layout, Step, wording_among
 from jitter_py.analysis.discovery.stated.lists import Lists
 from jitter_py.analysis.discovery.stated.named import Named
+from jitter_py.analysis.discovery.stated.named_relative import as_meant
 from jitter_py.analysis.discovery.stated.qualifiers import qualified
 from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.vocabulary import plain
@@ -58,11 +59,11 @@ class Neighbours:
         for statement in first.values():
             if statement.amount == cell:
                 continue
-            if meant := qualified(self.layout, statement, cell):
-                kept.append(meant)
+            if read := qualified(self.layout, statement, cell):
+                kept.append(as_meant(self.layout, read, cell))
             elif isinstance(statement.amount, Cell):
                 self.passed_over[cell][statement.amount] = statement.label
-        return kept
+        return [each for each in kept if each]
 
     def _on_its_sheet(self, cell: Cell, own: dict[Step, Label], bands: list[Band]) -> list[Statement]:
         if any(label.text in band.spelled for label in own.values() for band in bands):

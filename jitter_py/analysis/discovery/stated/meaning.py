@@ -23,7 +23,7 @@ from jitter_py.analysis.discovery.stated.conversion import unit_ratio
 from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Layout
 from jitter_py.analysis.discovery.stated.relative_terms import may_combine, relative_terms
 from jitter_py.analysis.discovery.stated.statement import Statement, unit_in_amount
-from jitter_py.analysis.discovery.stated.wording import PARTS_PER, read_wording
+from jitter_py.analysis.discovery.stated.wording import PARTS_PER, Wording, read_wording
 from jitter_py.engines.calculator import Calculator
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node, literal_text
@@ -37,6 +37,7 @@ _LARGEST_SURE = 20
 """Of the value. A correction may well be smaller than its uncertainty."""
 _MERE_ERROR = re.compile(r"(%|percent|abs\w*\.?)? ?error\b.{0,8}", re.IGNORECASE)
 _TO_RADIANS = re.compile(r"=RADIANS\([^()]*\)|=(PI\(\)\*[$\w]+/180|[$\w]+(\*PI\(\)/180|/180\*PI\(\)))")
+_OF_THE_VALUE = re.compile(r"(%|ppm) ?(of )?(the )?(reading|rdg|rd|value)\b", re.IGNORECASE)
 _TYPES = {"random": "A", "systematic": "B"}
 
 
@@ -51,6 +52,9 @@ class Meanings:
         """The statement with what its cell's formula and format add to its label; None if it is no uncertainty."""
         place, wording = statement.amount, statement.wording
         if not isinstance(place, Cell):
+            if wording.relative and self.is_in_own_parts(statement.label, wording, cell):
+                scale = 100 if self.cells.percent_cells([cell]) else 1
+                statement = replace(statement, amount=place / scale, wording=replace(wording, relative=None))
             is_too_large = (self.size(statement, cell) or 0) > abs(value_of(self.calculator, cell) or math.inf)
             return None if is_too_large and not statement.adjacent else statement
         tree = tree_of(self.cells, link_target(self.cells, place))
@@ -65,17 +69,46 @@ class Meanings:
                 replace(wording, relative=per) if (per := PARTS_PER.get(unit or "")) else replace(wording, unit=unit)
             )
         shown_as_percent = self.cells.percent_cells([cell, place])
-        if wording.relative == 100 and (cell in shown_as_percent or self.unit(cell) == "%"):
-            if not vocabulary.RELATIVE.search(vocabulary.plain(statement.label)):
-                wording = replace(wording, relative=None)  # percentage points
+        label = vocabulary.plain(statement.label)
+        if wording.relative and wording.relative == self._parts_per(cell):
+            if _is_percent_error(label):
+                return None  # of a percentage, it may be in points or a part of the value
+            if self.is_in_own_parts(label, wording, cell):
+                wording = replace(wording, relative=None)
         elif place in shown_as_percent and (wording.relative or cell not in shown_as_percent):
             wording = replace(wording, relative=1.0)
         elif tree and (divisor := _relative_by_formula(tree, cell)):
             wording = replace(wording, relative=divisor)
+        if self._only_names_the_quantity(wording, label, cell):
+            wording = replace(wording, kind="standard")
         if arguments(tree, "STDEV", "STDEV.S", "STDEVP", "STDEV.P"):
             wording = replace(wording, kind="deviation")
         statement = replace(statement, wording=wording)
         return statement if self._is_plausible(statement, place, cell) else None
+
+    def is_in_own_parts(self, label: str, wording: Wording, cell: Cell) -> bool:
+        """Whether the label's % or ppm is only the quantity's unit, as with percentage points."""
+        text = vocabulary.plain(label)
+        says_more = wording.of_reading or vocabulary.RELATIVE.search(text) or _OF_THE_VALUE.search(text)
+        return bool(wording.relative and wording.relative == self._parts_per(cell) and not says_more)
+
+    def _parts_per(self, cell: Cell) -> float | None:
+        """100 for a quantity that is a percentage, by its format, unit or name; a million for one in ppm."""
+        name, unit = self._name(cell), self.unit(cell)
+        is_named = not unit and not read_wording(name) and vocabulary.names_a_percentage(name)
+        return 100.0 if is_named or self.cells.percent_cells([cell]) else PARTS_PER.get(unit or "")
+
+    def _only_names_the_quantity(self, wording: Wording, label: str, cell: Cell) -> bool:
+        """As the "resolution" of "Energy resolution error" does, beside "Energy resolution"."""
+        if wording.kind not in ("resolution", "half-width", "variance") or not vocabulary.UNCERTAINTY.search(label):
+            return False
+        name = self._name(cell)
+        named = read_wording(name)
+        return bool(named and named.kind == wording.kind and not vocabulary.UNCERTAINTY.search(name))
+
+    def _name(self, cell: Cell) -> str:
+        label = self.layout.labels.label(cell)
+        return vocabulary.plain(label.text) if label else ""
 
     def _is_typed_difference(self, statement: Statement, place: Cell, cell: Cell) -> bool:
         """Whether an "error" is just how far the value lies from a nominal one next to it."""
@@ -299,6 +332,11 @@ def _shape(statement: Statement) -> tuple[str | None, str | float | None]:
     if k is None and statement.k and (kind in ("expanded", "half-width") or not statement.wording.subject):
         return None, f"={statement.k}"
     return None, k if kind == "expanded" else None
+
+
+def _is_percent_error(label: str) -> bool:
+    percent = vocabulary.PERCENT.match(label)
+    return bool(percent and vocabulary.UNCERTAINTY.fullmatch(label[percent.end() :].strip()))
 
 
 def _is_difference(node: Node | None) -> bool:

@@ -53,7 +53,8 @@ def _texts(layout: Layout, statement: Statement, place: Cell, cell: Cell) -> Ite
 
 def _with_text(wording: Wording, text: str, statement: Statement) -> Wording:
     if match := vocabulary.OF_READING.fullmatch(text.strip("()[]")):
-        return replace(wording, relative=wording.relative or PARTS_PER.get((match[1] or match[2] or "").lower(), 1.0))
+        relative = wording.relative or PARTS_PER.get((match[1] or match[2] or "").lower(), 1.0)
+        return replace(wording, relative=relative, of_reading=wording.of_reading or not match[2])
     if wording.kind not in ("standard", "expanded") or vocabulary.CALLED_STANDARD.search(statement.label):
         return _with_unit(wording, text)
     k = coverage(text)[1]

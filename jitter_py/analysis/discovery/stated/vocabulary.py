@@ -110,3 +110,9 @@ DISTRIBUTIONS = {
     "normal": _words(r"normal|gauss|нормальн", "正态"),
 }
 CALLED_STANDARD = re.compile(r"(?i:standar[dt]|\bstd|станд)|标准|^u(_?[ABci])?\b")
+_STATED_PERCENT = re.compile(r"(?<![^\W\d])\d+ ?(%|per ?cent)", re.IGNORECASE)
+
+
+def names_a_percentage(name: str) -> bool:
+    """As "Percent yield" and "CO2 %" do, and "95% ethanol" doesn't."""
+    return bool(PERCENT.search(_STATED_PERCENT.sub("", plain(name))))

@@ -25,6 +25,8 @@ class Wording:
     part: Part | None = None
     relative: float | None = None
     """What a relative figure is divided by: 1 for a fraction, 100 for a percentage."""
+    of_reading: bool = False
+    """Whether a cell apart from the label says "% of reading", so that its % can't be the quantity's unit."""
     k: float | str | None = None
     """A coverage factor, or a level such as "95%"."""
     unit: str | None = None
