@@ -51,7 +51,7 @@ class Shape(NamedTuple):
     def draw(self, generator: np.random.Generator, out: FloatArray) -> None:
         match self.name:
             case "normal":
-                _draw_normal(generator, out)
+                draw_normals(generator, out[None])
             case "t":
                 _draw_t(generator, self.parameter, out)
             case "poisson":
@@ -132,26 +132,30 @@ def lacks_variance(source: Source) -> bool:
     return source.shape == "t" and source.dof <= 2 and bool(source.standard)
 
 
-def _draw_normal(generator: np.random.Generator, out: FloatArray) -> None:
-    """Box-Muller (JCGM 101 C.4), which in single precision is three times as fast as NumPy's own.
+def draw_normals(generator: np.random.Generator, out: FloatArray) -> None:
+    """Fill each row in turn by Box-Muller (JCGM 101 C.4), which in single precision is three times as fast as NumPy.
 
-    The radius is drawn in double precision before it is rounded, and so keeps the far tails.
+    The radius is drawn with 53 bits before it is rounded, and so keeps the far tails.
     """
-    pairs, rest = (len(out) + 1) // 2, len(out) // 2
-    uniform = generator.random(out=out[:pairs])
-    radius = np.subtract(1, uniform, out=uniform).astype(np.float32)
+    rows, trials = out.shape
+    pairs, rest = (trials + 1) // 2, trials // 2
+    words = generator.bit_generator.random_raw((rows, pairs + (pairs + 1) // 2))
+    words[:, :pairs] >>= 11
+    steps = words[:, :pairs].view(np.int64)
+    radius = np.subtract(2**53, steps, out=steps).astype(np.float32)
+    radius *= 2.0**-53
     np.log(radius, out=radius)
     radius *= -2
     np.sqrt(radius, out=radius)
-    angle = _angles(generator, pairs, 2 * math.pi)
-    out[:pairs] = radius * np.cos(angle)
+    angle = _angles(words[:, pairs:], pairs, 2 * math.pi)
+    out[:, :pairs] = radius * np.cos(angle)
     radius *= np.sin(angle, out=angle)
-    out[pairs:] = radius[:rest]
+    out[:, pairs:] = radius[:, :rest]
 
 
-def _angles(generator: np.random.Generator, count: int, most: float) -> NDArray[np.float32]:
-    """Uniform from 0, with 24 bits each. Taking two from each raw word halves the cost."""
-    bits = generator.bit_generator.random_raw((count + 1) // 2).view(np.uint32)[:count]
+def _angles(words: NDArray[np.uint64], count: int, most: float) -> NDArray[np.float32]:
+    """Uniform from 0, with 24 bits each. Taking two from each random word halves the cost."""
+    bits = words.view(np.uint32)[..., :count]
     bits >>= 8
     angles = bits.view(np.int32).astype(np.float32)
     angles *= most / 2**24
@@ -170,7 +174,7 @@ def _draw_t(generator: np.random.Generator, dof: float, out: FloatArray) -> None
     np.expm1(out, out=out)
     out *= dof
     np.sqrt(out, out=out)
-    angle = _angles(generator, len(out), math.pi)
+    angle = _angles(generator.bit_generator.random_raw((len(out) + 1) // 2), len(out), math.pi)
     out *= np.cos(angle, out=angle)
 
 

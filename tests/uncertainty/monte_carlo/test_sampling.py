@@ -65,6 +65,16 @@ def test_normal_draws_are_normal_and_independent():
     assert np.corrcoef(np.vstack([halves, halves**2])) == pytest.approx(np.eye(8), abs=0.015)
 
 
+def test_each_of_many_inputs_keeps_its_own_u_whatever_its_neighbours():
+    normal = [Input(f"x{u}", 0, u) for u in range(1, 12)]
+    both, exact = Input("both", 0, 1, 3), Input("exact", 0, 0)
+    inputs = [*normal[:6], both, *normal[6:8], exact, normal[8], UNIFORM, *normal[9:]]
+    draws = Sampler(inputs, None, 1).block(0, 100_001)
+    expected = [1, 2, 3, 4, 5, 6, 2, 7, 8, 0, 9, 2 / math.sqrt(3), 10, 11]
+    assert draws.std(axis=0) == pytest.approx(expected, rel=0.01)
+    assert np.corrcoef(np.delete(draws, 9, axis=1).T) == pytest.approx(np.eye(13), abs=0.015)
+
+
 def test_a_count_rate_keeps_its_standard_deviation():
     rates = 0.4 + Sampler([Input("rate", 0.4, 0.2, distribution="poisson")], None, 1).block(0, 100_000)
     assert (rates.mean(), rates.std(), rates.min()) == pytest.approx((0.4, 0.2, 0), abs=0.003)
