@@ -1,8 +1,6 @@
-"""Calls between Excel and Python, counted in the test rig: python -m tests.benchmarks.com_calls"""
+"""Calls between Excel and Python, counted in the test rig."""
 
 import math
-import tempfile
-from pathlib import Path
 
 import pytest
 
@@ -35,14 +33,9 @@ def large_model(patch, folder, *, ribbon=False):
     return excel.calls.total()
 
 
-def main(scratch=None):
-    with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryDirectory(dir=scratch) as name:
-        folder = Path(name)
+def main(folder):
+    with pytest.MonkeyPatch.context() as patch:
         print(f"1 formula: {filled_down(patch, folder, 1)} calls")
         print(f"200 formulas filled down: {filled_down(patch, folder, 200):,} calls")
         print(f"1 formula on a model of {LINKS:,} formulas: {large_model(patch, folder)} calls")
         print(f"Point, on that model: {large_model(patch, folder, ribbon=True)} calls")
-
-
-if __name__ == "__main__":
-    main()

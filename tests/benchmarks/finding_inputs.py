@@ -38,6 +38,6 @@ def main(folder):
     }
     for name, (path, options) in cases.items():
         finding, analysis = best_times(
-            partial(find, path, options["result"]), partial(jp.analyze, path, **options), rounds=3
+            partial(find, path, options["result"]), partial(jp.analyze, path, **options), rounds=7
         )
         show(f"Finding the inputs of {name}: time over an analysis's", finding / analysis, most=2)

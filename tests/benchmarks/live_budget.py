@@ -25,6 +25,6 @@ def main(folder):
     ours()
     with zipfile.ZipFile(saved) as archive:
         count = archive.read("xl/worksheets/sheet2.xml").count(b"</f>")
-    live, without, written = best_times(ours, lambda: ours(live=False), plain, rounds=2)
+    live, without, written = best_times(ours, lambda: ours(live=False), plain, rounds=4)
     show(f"What a live budget of {count:,} formulas adds, over XlsxWriter", (live - without) / written, most=3)
     show("The whole run, with the analysis, over XlsxWriter", live / written)
