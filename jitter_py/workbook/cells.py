@@ -142,11 +142,16 @@ class Cells(ABC):
     @cached_property
     def plain_formulas(self) -> dict[tuple[Cell, Content], Any]:
         """Kept for `make_step`: a run traces the same cells several times, and a batch's workbooks are mostly alike."""
-        names = tuple(name for name in self.names() if not name.name.startswith("_jitter_"))
-        kept = _kept_for((tuple(self.sheets()), names, tuple(self.tables())))
+        kept = _kept_for(self._outline)
         if len(kept) > _MOST_KEPT:
             kept.clear()
         return kept
+
+    @cached_property
+    def _outline(self) -> object:
+        """All that the meaning of a formula depends on, besides its text and its place."""
+        names = tuple(name for name in self.names() if not name.name.startswith("_jitter_"))
+        return tuple(self.sheets()), names, tuple(self.tables())
 
     @cached_property
     def _sheet_index(self) -> dict[str, str]:
@@ -164,6 +169,11 @@ class Overlay(Cells):
         self.base = base
         self.changes = changes
         self.live = base.live
+
+    @cached_property
+    def plain_formulas(self) -> dict[tuple[Cell, Content], Any]:
+        """Those of the base, which a large workbook would otherwise lose with each overlay."""
+        return self.base.plain_formulas if self._outline == self.base._outline else super().plain_formulas
 
     def changed(self, area: Area) -> dict[Cell, Content]:
         candidates = area.cells() if area.size < len(self.changes) else sorted(filter(area.holds, self.changes))
