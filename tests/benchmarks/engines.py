@@ -9,6 +9,7 @@ import numpy as np
 
 import jitter_py as jp
 from jitter_py.engines.calculator import Calculator
+from jitter_py.workbook.cells import _kept_for
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.xlsx.reader import SavedWorkbook
 from tests.benchmarks.measure import show
@@ -45,6 +46,7 @@ def cpu_times(*contenders, rounds):
     best = [float("inf")] * len(contenders)
     for _ in range(rounds):
         for index, contender in enumerate(contenders):
+            _kept_for.cache_clear()  # or only a small workbook would find its formulas traced by the last round
             gc.collect()
             start = time.process_time()
             contender()

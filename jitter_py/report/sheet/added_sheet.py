@@ -69,5 +69,6 @@ def _signature(contents: Mapping[Cell, Content]) -> int:
             return "".join(_OPERATORS.findall(_NOT_ARITHMETIC.sub("", content.formula)))
         return f"{content.value:.6g}" if isinstance(content.value, float) else str(content.value)
 
-    filled = sorted((cell[1:], gist(content)) for cell, content in contents.items() if content != Content())
+    empty = Content()
+    filled = sorted((cell[1:], gist(content)) for cell, content in contents.items() if content != empty)
     return int(fingerprint(filled), 16)

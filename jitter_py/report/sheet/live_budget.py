@@ -17,6 +17,7 @@ from jitter_py.report.sheet.live_working import Working, refusal
 from jitter_py.uncertainty.first_order.budget import Budget
 from jitter_py.workbook.cells import Cells, ErrorValue, Value
 from jitter_py.workbook.references import Area, Cell
+from jitter_py.workbook.tracing.collector import collector_paused
 from jitter_py.workbook.writer import CellWriter, StyledCell
 
 MAX_INPUTS = 100
@@ -30,6 +31,7 @@ def has_live_budget(cells: Cells, result: Cell) -> bool:
     return cells.find_sheet(added_sheet(cells, _TITLE, result.area).name) is not None
 
 
+@collector_paused()
 def write_live_budgets(
     calculator: Calculator, writer: CellWriter, results: Sequence[tuple[Analysis, Budget]]
 ) -> list[str]:
