@@ -10,7 +10,7 @@ from typing import Any
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, tree_of, walk
 from jitter_py.analysis.discovery.readings import averaged_areas
 from jitter_py.analysis.discovery.stated.beside import Neighbours
-from jitter_py.analysis.discovery.stated.layout import ACROSS, DOWN, Layout
+from jitter_py.analysis.discovery.stated.layout import Layout
 from jitter_py.analysis.discovery.stated.meaning import Meanings
 from jitter_py.analysis.discovery.stated.named_relative import cells_before, without_named_relative
 from jitter_py.analysis.discovery.stated.statement import Statement
@@ -93,7 +93,7 @@ class Sheet:
 
     def labels(self, cell: Cell) -> list[str]:
         """Its heading, and the label of its row."""
-        return [label.text for step in (ACROSS, DOWN) if (label := self.layout.label_for(cell, step))]
+        return [label.text for label in self.layout.labels_of(cell)]
 
     def _own_label(self, place: Cell, *owners: Cell) -> tuple[str, Wording] | None:
         """Its label as an uncertainty, without a "relative" that only repeats the quantity's name."""

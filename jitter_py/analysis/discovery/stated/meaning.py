@@ -37,7 +37,6 @@ _LARGEST_SURE = 20
 """Of the value. A correction may well be smaller than its uncertainty."""
 _MERE_ERROR = re.compile(r"(%|percent|abs\w*\.?)? ?error\b.{0,8}", re.IGNORECASE)
 _TO_RADIANS = re.compile(r"=RADIANS\([^()]*\)|=(PI\(\)\*[$\w]+/180|[$\w]+(\*PI\(\)/180|/180\*PI\(\)))")
-_OF_THE_VALUE = re.compile(r"(%|ppm) ?(of )?(the )?(reading|rdg|rd|value)\b", re.IGNORECASE)
 _TYPES = {"random": "A", "systematic": "B"}
 
 
@@ -52,7 +51,7 @@ class Meanings:
         """The statement with what its cell's formula and format add to its label; None if it is no uncertainty."""
         place, wording = statement.amount, statement.wording
         if not isinstance(place, Cell):
-            if wording.relative and self.is_in_own_parts(statement.label, wording, cell):
+            if self.is_in_own_parts(statement.label, wording, cell):
                 scale = 100 if self.cells.percent_cells([cell]) else 1
                 statement = replace(statement, amount=place / scale, wording=replace(wording, relative=None))
             is_too_large = (self.size(statement, cell) or 0) > abs(value_of(self.calculator, cell) or math.inf)
@@ -73,7 +72,7 @@ class Meanings:
         if wording.relative and wording.relative == self._parts_per(cell):
             if _is_percent_error(label):
                 return None  # of a percentage, it may be in points or a part of the value
-            if self.is_in_own_parts(label, wording, cell):
+            if not _says_of_the_value(label, wording):
                 wording = replace(wording, relative=None)
         elif place in shown_as_percent and (wording.relative or cell not in shown_as_percent):
             wording = replace(wording, relative=1.0)
@@ -88,9 +87,9 @@ class Meanings:
 
     def is_in_own_parts(self, label: str, wording: Wording, cell: Cell) -> bool:
         """Whether the label's % or ppm is only the quantity's unit, as with percentage points."""
-        text = vocabulary.plain(label)
-        says_more = wording.of_reading or vocabulary.RELATIVE.search(text) or _OF_THE_VALUE.search(text)
-        return bool(wording.relative and wording.relative == self._parts_per(cell) and not says_more)
+        if not wording.relative or _says_of_the_value(vocabulary.plain(label), wording):
+            return False
+        return wording.relative == self._parts_per(cell)
 
     def _parts_per(self, cell: Cell) -> float | None:
         """100 for a quantity that is a percentage, by its format, unit or name; a million for one in ppm."""
@@ -332,6 +331,10 @@ def _shape(statement: Statement) -> tuple[str | None, str | float | None]:
     if k is None and statement.k and (kind in ("expanded", "half-width") or not statement.wording.subject):
         return None, f"={statement.k}"
     return None, k if kind == "expanded" else None
+
+
+def _says_of_the_value(label: str, wording: Wording) -> bool:
+    return bool(wording.of_reading or vocabulary.RELATIVE.search(label) or vocabulary.PART_OF_READING.search(label))
 
 
 def _is_percent_error(label: str) -> bool:

@@ -76,7 +76,8 @@ NOT_OF_AN_INPUT = _words(
     "贡献|灵敏|来源",
 )
 FULL_SCALE = _words(r"fs[dor]?$|f s$|full scale|(?:(?<=%)|(?<=%\s)|of )(?:range|span)", "满量程")
-OF_READING = re.compile(r"(%|ppm) ?(?:of )?(?:the )?(?:reading|rdg|rd|value)\.?|(%)|rel(?:ative|\.)?", re.IGNORECASE)
+PART_OF_READING = re.compile(r"(%|ppm) ?(?:of )?(?:the )?(?:reading|rdg|rd|value)\b", re.IGNORECASE)
+OF_READING = re.compile(rf"{PART_OF_READING.pattern}\.?|(%)|rel(?:ative|\.)?", re.IGNORECASE)
 EFFECT = _words(r"drift|bias$|precision$|hysteres|(?:non )?linearity|stability|reproducib|eccentric")
 ONE_SIDED = _words(r"upper|lower|plus$|minus$|pos$|neg$")
 SPECIFICATIONS = _words(r"spec$|specs$|specific|instrument|equipment|sensors")
