@@ -28,7 +28,7 @@ class Claim:
 
 class Claims:
     def __init__(self, quantities: Quantities, stated: Cell, data: InputData | None) -> None:
-        self._stated = stated
+        self.stated = stated
         self._read = quantities.sheet.behind(stated)
         self._quantities, self._sheet = quantities, quantities.sheet
         self.declared: dict[Cell, float] = {}
@@ -95,7 +95,7 @@ class Claims:
             size = meanings.size(statement, cell)
             if size is not None and math.isfinite(size) and place not in self._quantities.all:
                 behind = self._sheet.behind(place) if place else frozenset()
-                if place == self._stated or self._stated in behind:
+                if place == self.stated or self.stated in behind:
                     continue
                 if behind and not (statement.adjacent or cell in behind or place in self._read):
                     continue  # worked out in another table, for another quantity of the same name

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from jitter_py.analysis.checking.claims import Claim, Claims, is_part
+from jitter_py.analysis.checking.likeness import place_by_likeness
 from jitter_py.analysis.checking.origins import ties
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import divisors
@@ -113,12 +114,43 @@ def measured_inputs(quantities: Quantities, claims: Claims, stated: Stated | Non
         # In u/(a - b), the u that stands beside a may be meant for the difference.
         is_trusted = trusts_symbols and not any(cell in quantities.reads[each] for each in divided_by)
         is_sure = cell in claims.declared or is_trusted or all(claim.wording.sure for claim in whole)
-        doubt = f"There is no term for {quantities.show(cell)}, though the sheet seems to give it ± {size:.4g}."
         if size:
-            found.append(
-                Measured(cell, size, quantities.slope(result, cell), places, [], whole, None if is_sure else doubt)
-            )
+            doubt = None if is_sure else _no_term(quantities, cell, size)
+            found.append(Measured(cell, size, quantities.slope(result, cell), places, [], whole, doubt))
+    if not (claims.declared or claims.is_of_a_part):
+        _add_by_likeness(quantities, claims, found)
     return found
+
+
+def _add_by_likeness(quantities: Quantities, claims: Claims, found: list[Measured]) -> None:
+    """What stands like the uncertainties that the terms carry is too little for a verdict, but enough for a doubt."""
+    sheet, show = quantities.sheet, quantities.show
+    placed = ((each.cell, term.place) for each in found for term in each.terms if term.place and term.is_exact)
+    known = list(dict.fromkeys(placed))
+    used = {claims.stated, *sheet.behind(claims.stated)}
+    carried = {each.cell: each for each in found}
+    covered = {cell for each in found for cell in quantities.behind(each.cell)}
+    for cell in quantities.behind(quantities.result) if known else ():
+        if cell in quantities.pieces or cell in covered or claims.of(cell):
+            continue
+        place = place_by_likeness(quantities, known, cell)
+        if place is None or place in used or claims.on(place) or claims.stated in sheet.behind(place):
+            continue
+        size, measured = sheet.value(place), carried.get(cell)
+        if measured is None and carried.keys().isdisjoint(quantities.behind(cell)):
+            slope = quantities.slope(quantities.result, cell)
+            found.append(Measured(cell, size, slope, [place], doubt=_no_term(quantities, cell, size)))
+            covered.update(quantities.behind(cell))
+        elif measured and not measured.doubt and not math.isclose(measured.uncertainty, size, rel_tol=0.05):
+            measured.otherwise = size
+            measured.doubt = (
+                f"The formula gives {show(cell)} ± {measured.uncertainty:.4g}, but {show(place)} seems to give it "
+                f"± {size:.4g}."
+            )
+
+
+def _no_term(quantities: Quantities, cell: Cell, size: float) -> str:
+    return f"There is no term for {quantities.show(cell)}, though the sheet seems to give it ± {size:.4g}."
 
 
 def in_standard_terms(claims: Claims, reading: Reading) -> Reading:

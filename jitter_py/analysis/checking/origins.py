@@ -19,11 +19,13 @@ def worked_out_for(quantities: Quantities, amount: Node, size: float, cell: Cell
     """
     sheet, read = quantities.sheet, quantities.sheet.reads(amount)
     for other in quantities.behind(cell) if read else ():
-        if other in quantities.pieces or math.isclose(abs(quantities.slope(cell, other)), 1, rel_tol=1e-4):
+        if other in quantities.pieces or not (other in read or sheet.is_mean(other)):
+            continue
+        if math.isclose(abs(quantities.slope(cell, other)), 1, rel_tol=1e-4):
             continue
         own = [math.sqrt(abs(quantities.values[other]))] if other in read and quantities.is_measured(other) else []
         readings = numbers_in(sheet.cells, averaged_areas(sheet.cells, other) or ()) if sheet.is_mean(other) else []
-        if read.issuperset(readings) and (error := standard_error(sheet.calculator, readings)):
+        if readings and read.issuperset(readings) and (error := standard_error(sheet.calculator, readings)):
             own += [error, error * math.sqrt(len(readings))]
         if any(math.isclose(size, each, rel_tol=1e-6) for each in own):
             return other

@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 
 from jitter_py.analysis.checking.sheet import Sheet
-from jitter_py.analysis.discovery.formulas import area_of, cell_of, number_of, walk
+from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, walk
+from jitter_py.analysis.discovery.readings import mean_areas, numbers_in
 from jitter_py.analysis.symbolic.spelling import spell
 from jitter_py.analysis.symbolic.verifying import private_copy
 from jitter_py.errors import JitterError
@@ -27,7 +28,7 @@ _ARITHMETIC = ("+", "-", "*", "/", "^")
 
 
 class Quantities:
-    """Each cell behind the result is a quantity. So is a number or a bracketed sum that is typed inside one of
+    """Each cell behind the result is a quantity. So is a number, a bracketed sum or a mean inside one of
     their formulas: such a piece gets a spare cell in a private copy, so that it too has a slope."""
 
     def __init__(self, sheet: Sheet, result: Cell, declared: Collection[Cell] = ()) -> None:
@@ -46,6 +47,9 @@ class Quantities:
                 waiting += self.reads[cell]
         self.is_whole = all(cell in self.reads for cell in waiting)
         self.reads |= {cell: [] for cell in declared if cell not in self.reads}
+        self._calculated = {
+            cell for cell, read in self.reads.items() if any(e not in self.pieces or self.reads.get(e) for e in read)
+        }
         self.values = {cell: self.value(cell) for cell in self.reads}
         self._places = {cell: n for n, cell in enumerate(c for c in self.reads if math.isfinite(self.values[c]))}
         self._slopes = self._differentiate()
@@ -82,7 +86,7 @@ class Quantities:
 
     def is_measured(self, cell: Cell) -> bool:
         """Whether it is typed, a mean of readings, or otherwise not calculated from other quantities."""
-        return not any(each not in self.pieces or self.reads.get(each) for each in self.reads.get(cell, ()))
+        return cell not in self._calculated
 
     def show(self, cell: Cell) -> str:
         """How a sentence names a quantity or any other cell."""
@@ -101,6 +105,9 @@ class Quantities:
         tree = self.tree(cell)
         if tree is None or (cell != self.result and cell not in self.pieces and self.sheet.is_mean(cell)):
             return []
+        if cell in self.pieces and self._is_mean_of_readings(tree):
+            self._written[cell] = Content(None, "=" + spell(tree))
+            return []
         if cell != self.result and not any(
             map(area_of, walk(tree))
         ):  # a number that is typed as a formula, such as =2.5/100
@@ -118,7 +125,7 @@ class Quantities:
         number = number_of(node)
         is_sum = isinstance(node, Operation) and node.operator in "+-" and len(node.operands) == 2
         is_measured = number is not None and number not in _EXACT and not is_power_of_ten(number)
-        if is_measured or (is_sum and not (is_whole or in_sum)):
+        if is_measured or (is_sum and not (is_whole or in_sum)) or (not is_whole and self._is_mean_of_readings(node)):
             spare = self._spares.setdefault(
                 spell(node), Cell(self.result.sheet, MAX_ROW - len(self._spares), MAX_COLUMN)
             )
@@ -131,6 +138,12 @@ class Quantities:
         if isinstance(node, Call) and not has_range and len(node.arguments) == (2 if node.name == "POWER" else 1):
             return Call(node.name, [self._with_spares(node.arguments[0]), *node.arguments[1:]])
         return node
+
+    def _is_mean_of_readings(self, node: Node) -> bool:
+        """Such a mean is one measured quantity, inside a formula as in a cell of its own."""
+        areas = mean_areas(self.sheet.cells, node) if arguments(node, "AVERAGE") else None
+        readings = numbers_in(self.sheet.cells, areas or ())
+        return len(readings) > 2 and not any(map(self.sheet.behind, readings))
 
     def _differentiate(self) -> FloatArray:
         cells = list(self._places)

@@ -10,9 +10,8 @@ from jitter_py.analysis.checking.inputs import Measured
 from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
 from jitter_py.analysis.checking.reading.amounts import divisors
 from jitter_py.analysis.checking.reading.angles import DEGREE, in_degrees
-from jitter_py.analysis.checking.reading.owners import CLOSE
 from jitter_py.analysis.checking.reading.products import factorize
-from jitter_py.analysis.checking.reading.terms import combinations_of, total
+from jitter_py.analysis.checking.reading.terms import CLOSE, combinations_of, total
 from jitter_py.analysis.discovery.formulas import arguments, cell_of, walk
 from jitter_py.text import first_few
 from jitter_py.workbook.references import Cell

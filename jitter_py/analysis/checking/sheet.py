@@ -10,6 +10,7 @@ from typing import Any
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, tree_of, walk
 from jitter_py.analysis.discovery.readings import averaged_areas
 from jitter_py.analysis.discovery.stated.beside import Neighbours
+from jitter_py.analysis.discovery.stated.conversion import unit_ratio
 from jitter_py.analysis.discovery.stated.layout import Layout
 from jitter_py.analysis.discovery.stated.meaning import Meanings
 from jitter_py.analysis.discovery.stated.named_relative import cells_before, without_named_relative
@@ -58,6 +59,7 @@ class Sheet:
         """Every place whose label says that it gives an uncertainty of the cell."""
         self.statements = cache(self._statements)
         self.wording = cache(self._wording)
+        self.label_for = cache(self.layout.label_for)
         self.is_mean = cache(lambda cell: bool(averaged_areas(self.cells, cell)))
         self.is_count = cache(self._is_count)
         self._calculated = cache(self._calculate)
@@ -117,9 +119,12 @@ class Sheet:
         return replace(wording, relative=None) if self.meanings.is_in_own_parts(label, wording, result) else wording
 
     def unit_for(self, result: Cell, stated: Cell) -> str | None:
-        """The stated figure's own unit: in its label, or closing a line such as 4.7 ± 0.2 V."""
+        """The stated figure's own unit: in its label or a row of units, or closing a line such as 4.7 ± 0.2 V."""
         if (wording := self.wording_for(result, stated)) and wording.unit:
             return wording.unit
+        above = self.layout.labels.unit_above(stated) if stated.row == result.row else None
+        if unit_ratio(above, self.meanings.unit(result)) not in (None, 1):
+            return above
         between, after = (self.layout.content(each).value for each in (result.moved(0, 1), stated.moved(0, 1)))
         is_next = stated == result.moved(0, 2 if isinstance(between, str) else 1)
         unit = self.shown_unit(stated) if is_next and isinstance(after, str) else None

@@ -52,6 +52,9 @@ class Survey:
                     found.append(pairs)
                 else:
                     lost.append(cells)
+        # An uncertainty has none of its own: u/y beside u is the relative one of y.
+        figures = {stated for pairs in found if pairs and propagates(self._sheet, pairs[0][1]) for _, stated in pairs}
+        found = [[pair for pair in pairs if pair[0] not in figures] for pairs in found]
         used = {cell for pairs in found for _, stated in pairs[:_MOST_ROWS] for cell in self._sheet.behind(stated)}
         unknown = [self._lost(cells) for cells in lost if cells[0] not in used and self._is_surely_one(cells[0])]
         order = {name: n for n, name in enumerate(sheets)}
@@ -139,7 +142,9 @@ class Survey:
         finding = self.finding(result, stated)
         if sheet.is_mean(result):
             return finding.owned > 1
-        if finding.check.verdict == "differs" and self._may_be_a_weight(result, stated, finding):
+        if finding.check.verdict == "differs" and (
+            self._may_be_a_weight(result, stated, finding) or self._may_be_a_namesakes(result, stated)
+        ):
             return False
         if finding.check.verdict == "unknown" and finding.owned < 2 and self._is_statistical(stated):
             return False
@@ -163,6 +168,13 @@ class Survey:
         return any(
             parts == {(result, 1), (place, 1)} and math.isclose(self._sheet.value(place), u) for place, u in amounts
         )
+
+    def _may_be_a_namesakes(self, result: Cell, stated: Cell) -> bool:
+        """Whether only its name ties it to the result, and so it may be for the same quantity in another table."""
+        sheet = self._sheet
+        is_beside = any(each.amount == stated and each.adjacent for each in sheet.labelled(result))
+        is_in_line = stated.row == result.row or stated.column == result.column
+        return not (is_beside or is_in_line) and sheet.behind(stated).isdisjoint({result, *sheet.behind(result)})
 
     def _is_typed_pair(self, result: Cell, stated: Cell, statement: Statement) -> bool:
         """No formula shows whose a typed figure is. After several results, a bare "u" may be any one's."""

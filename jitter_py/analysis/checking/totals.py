@@ -38,7 +38,7 @@ def compare_totals(
     step = _last_digit(figure) if is_typed else 0.0
     scales = possible_scales(quantities, claims, quantities.result, stated)
     is_coarse = step > 0.1 * figure  # one digit matches too much by chance
-    if not is_coarse:
+    if is_typed and not is_coarse:  # a formula would show its coverage factor
         plain = [scale for scale in scales if scale.k == 1]
         scales += [replace(scale, k=2.0) for scale in plain]
         if budget and math.isfinite(budget.dof):

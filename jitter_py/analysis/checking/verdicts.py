@@ -15,13 +15,13 @@ from jitter_py.analysis.checking.inputs import (
     measured_inputs,
     with_sums_opened,
 )
+from jitter_py.analysis.checking.origins import ties
 from jitter_py.analysis.checking.plausibility import unit_doubt
-from jitter_py.analysis.checking.quantities import Quantities
+from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
 from jitter_py.analysis.checking.reading.amounts import divisors
-from jitter_py.analysis.checking.reading.owners import CLOSE
 from jitter_py.analysis.checking.reading.products import depth_of
 from jitter_py.analysis.checking.reading.reader import Reader, Reading
-from jitter_py.analysis.checking.reading.terms import combinations_of, terms_of
+from jitter_py.analysis.checking.reading.terms import CLOSE, Term, combinations_of, terms_of
 from jitter_py.analysis.checking.reasons import Faults, how_far, listed
 from jitter_py.analysis.checking.results import Check, CheckedTerm, Verdict
 from jitter_py.analysis.checking.sheet import Sheet
@@ -167,10 +167,8 @@ def _propagated(sheet: Sheet, result: Cell, stated: Cell, declared: Declared | N
         term.is_claimed or (term.place and sheet.wording(term.place)) or divisors(quantities, term.product, result)
         for term in owned
     )
-    # Any one number would be right for an input whose slope is 1, and so would any sum of typed numbers.
-    is_bare = len(owned) < 2 or not sheet.behind(stated)
-    is_unweighted = all(math.isclose(term.size, term.amount, rel_tol=1e-6) for term in owned)
-    if owned and is_bare and is_unweighted and not is_evident:
+    if owned and _fit_by_chance(quantities, owned, stated):
+        is_evident = False
         reason = f"Nothing shows whose uncertainties the numbers in {quantities.show(stated)} are. {DECLARE}"
         check, lines = replace(check, verdict="unknown", reason=reason), []
     undeclared = [each for each in inputs if each.cell not in claims.declared]
@@ -182,6 +180,25 @@ def _propagated(sheet: Sheet, result: Cell, stated: Cell, declared: Declared | N
     inner = reader.followed | reader.unread
     followed = tuple((e, place) for place, e in inner.items() if is_read and e not in quantities.pieces)
     return Finding(replace(check, terms=tuple(lines)), inputs, len(owned), exact, is_evident, is_declared, followed)
+
+
+def _fit_by_chance(quantities: Quantities, owned: list[Term], stated: Cell) -> bool:
+    """Any number would be right for an input whose slope is 1, so something else must tie it to that input."""
+    sheet, result = quantities.sheet, quantities.result
+    if not all(math.isclose(term.size, term.amount, rel_tol=1e-6) for term in owned):
+        return False
+    if any(term.is_claimed or divisors(quantities, term.product, result) for term in owned):
+        return False
+    if len(owned) == 1:
+        (term,) = owned
+        is_only_input = sum(map(quantities.is_measured, quantities.behind(result))) == 1
+        return not (term.place and sheet.wording(term.place) and is_only_input)
+    is_foreign = any(
+        term.owner and term.place and sheet.behind(term.place) and not ties(quantities, term.place, 0, term.owner)
+        for term in owned
+        if term.place and sheet.behind(term.place).isdisjoint(quantities.all)
+    )
+    return is_foreign or not sheet.behind(stated)
 
 
 def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated: Cell, check: Check) -> Check:
@@ -230,7 +247,7 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
     if absent := [show(each.cell) for each in faults.wrong if not each.terms]:
         names.append("negligible term left out")
         remarks.append(f"It leaves out {listed(absent)}, which is negligible here.")
-    if typed := [e for e in strict.inputs if e.terms and not any(t.place or t.is_claimed for t in e.terms)]:
+    if typed := [each for each in strict.inputs if _is_the_formulas_word(claims, each)]:
         amounts = listed([f"± {each.uncertainty:.3g} for {show(each.cell)}" for each in typed])
         remarks.append(f"Jitter takes the formula's word for {amounts}.")
     if not strict.reading.scale.is_labelled and strict.reading.scale.form != "absolute":
@@ -238,6 +255,14 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
     if not math.isclose(abs(check.stated_value or 0), strict.stated * strict.reading.scale.factor, rel_tol=0.01):
         names.append("rounded")
     return replace(check, verdict="agrees", reason=" ".join(remarks), convention=", ".join(names) or "standard")
+
+
+def _is_the_formulas_word(claims: Claims, measured: Measured) -> bool:
+    """Whether its amount is typed in the formula, or converted there to a unit that no label shows."""
+    if not any(term.place or term.is_claimed for term in measured.terms):
+        return bool(measured.terms)
+    unitless = (claim.size for claim in claims.of(measured.cell) if claim.size and not claim.has_unit)
+    return any(is_power_of_ten(measured.uncertainty / size) for size in unitless)
 
 
 def _unread(quantities: Quantities, stated: Cell, reading: Reading) -> str:

@@ -8,12 +8,15 @@ from typing import NamedTuple
 from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
 from jitter_py.analysis.checking.reading.products import Factor, Product, depth_of
 from jitter_py.analysis.checking.reading.scales import is_ten
-from jitter_py.analysis.discovery.formulas import arguments, number_of
+from jitter_py.analysis.checking.sheet import Sheet
+from jitter_py.analysis.discovery.formulas import arguments, number_of, radicand
 from jitter_py.analysis.discovery.stated.wording import Wording
 from jitter_py.workbook.references import Cell
-from jitter_py.workbook.tracing.formula import Literal
+from jitter_py.workbook.tracing.formula import Literal, Node
 
 DEVIATIONS = ("STDEV", "STDEV.S", "STDEVP", "STDEV.P", "STDEVA", "AVEDEV", "STEYX", "CONFIDENCE", "CONFIDENCE.T")
+SHAPE_DIVISORS = (3, 6, 12)
+"""Their roots turn a half-width or a resolution into a standard uncertainty."""
 _COEFFICIENTS = (2.0, 3.0, 4.0, 0.5, 1.5, 0.25, 9.0, 16.0)
 _MOST_DIVISORS = 4
 
@@ -102,7 +105,8 @@ def reductions(
         if factor.node == amount.node or factor.cell in quantities.all or factor.depth < amount.depth:
             continue
         is_root = math.isclose(factor.power, -0.5) and factor.size.is_integer()
-        if is_root and (factor.size in (3, 6, 12) or number_of(factor.node) is None or _is_scatter(amount, wording)):
+        is_explained = factor.size in SHAPE_DIVISORS or number_of(factor.node) is None
+        if is_root and (is_explained or is_scatter(amount.node, wording)):
             sure.append(factor.value)
         elif is_root or (is_ten(factor) and not has_unit) or _halves(factor, amount, wording, product):
             possible.append(factor.value)
@@ -129,8 +133,16 @@ def _halves(factor: Factor, amount: Factor, wording: Wording | None, product: Pr
     return is_half and (amount.is_typed or any(each.size == 3 and each.power == -0.5 for each in product))
 
 
-def _is_scatter(amount: Factor, wording: Wording | None) -> bool:
-    return bool(arguments(amount.node, *DEVIATIONS) or (wording and wording.kind == "deviation"))
+def is_scatter(amount: Node | None, wording: Wording | None) -> bool:
+    return bool(arguments(amount, *DEVIATIONS) or (wording and wording.kind == "deviation"))
+
+
+def is_no_variance(sheet: Sheet, amount: Factor) -> bool:
+    """By its label, or because it is a root."""
+    if amount.cell is None:
+        return True
+    wording = sheet.wording(amount.cell)
+    return bool(radicand(sheet.tree(amount.cell)) or (wording and wording.sure and wording.kind != "variance"))
 
 
 def is_weight(quantities: Quantities, factor: Factor) -> bool:

@@ -1,6 +1,7 @@
 """Degrees and radians, as far as formulas and labels tell them apart."""
 
 import math
+import re
 
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.sheet import Sheet
@@ -9,6 +10,7 @@ from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node
 
 DEGREE = math.pi / 180
+_MAY_CONVERT = re.compile("RADIANS|180|360", re.IGNORECASE)
 
 
 def in_radians(quantities: Quantities, cell: Cell) -> bool:
@@ -29,8 +31,9 @@ def is_converted(sheet: Sheet, amount: Cell | None) -> bool:
     if amount is None:
         return False
     wording = sheet.wording(amount)
-    trees = filter(None, map(sheet.tree, [amount, *sheet.behind(amount)]))
-    converts = any(_converts(node) for tree in trees for node in walk(tree))
+    cells = [amount, *sheet.behind(amount)]
+    formulas = (sheet.tree(cell) for cell in cells if _MAY_CONVERT.search(sheet.cells.content(cell).formula or ""))
+    converts = any(_converts(node) for tree in formulas if tree for node in walk(tree))
     return converts or bool(wording and wording.unit in ("rad", "рад"))
 
 

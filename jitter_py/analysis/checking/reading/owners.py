@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from jitter_py.analysis.checking.claims import Claim, Claims
 from jitter_py.analysis.checking.origins import worked_out_for
-from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
+from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import (
     Divisor,
     amount_cell,
     coefficient,
     counted,
     divisors,
+    is_no_variance,
     is_scaled_back,
     is_weight,
     own_cells,
@@ -20,13 +21,11 @@ from jitter_py.analysis.checking.reading.amounts import (
     typed_amounts,
 )
 from jitter_py.analysis.checking.reading.angles import DEGREE, in_degrees, in_radians, is_converted
-from jitter_py.analysis.checking.reading.products import Combination, Factor, Product, size_of
+from jitter_py.analysis.checking.reading.doubts import Doubts
+from jitter_py.analysis.checking.reading.products import Combination, Factor, Product, depth_of, size_of
 from jitter_py.analysis.checking.reading.scales import is_ten
-from jitter_py.analysis.checking.reading.terms import Stated, Sum, Term, terms_of
+from jitter_py.analysis.checking.reading.terms import CLOSE, Stated, Sum, Term, terms_of
 from jitter_py.workbook.references import Cell
-
-CLOSE = 4e-3
-"""Weights that agree this well are the same. It leaves room for a π typed as 3.14, or a rounded copy of a cell."""
 
 
 class Owners:
@@ -36,6 +35,7 @@ class Owners:
         self._quantities, self._claims, self._sheet = quantities, claims, quantities.sheet
         self._target, self._stated, self._scale = target, stated, scale
         self._behind = quantities.behind(target)
+        self._doubts = Doubts(quantities, claims, target, scale)
         self.taken: list[Cell] = []
         """The owners so far. Of two that fit alike, as in a + b, the next term goes to the other."""
         self.reserved: set[Cell] = set()
@@ -77,7 +77,7 @@ class Owners:
                 return found
         claim = self._nearest(term, claims, below, factors[0])
         term = self._owned(term, claim.owner, claim.size * factors[0], is_claimed=True)
-        doubt = self._label_doubt(claim, weighted) or (None if claim.has_unit else self._unit_doubt(term))
+        doubt = self._doubts.of_label(claim, weighted) or (None if claim.has_unit else self._doubts.of_unit(term))
         return replace(term, doubt=doubt)
 
     def by_weight(self, product: Product, amount: Factor, combination: Combination) -> Stated | None:
@@ -130,7 +130,7 @@ class Owners:
         if not term.is_exact:
             if amount.depth == 0 and not is_scaled_back(self._quantities, product, self._target):
                 return None  # u/x by itself may as well be the term of a in a/x
-            term = replace(term, doubt=self._unit_doubt(term) or self._divisor_doubt(term, amount, below[0]))
+            term = replace(term, doubt=self._doubts.of_unit(term) or self._doubts.of_divisor(term, amount, below[0]))
         return self._against_claims(term)
 
     def unclaimed(self, product: Product, combination: Combination) -> Stated | None:
@@ -143,7 +143,35 @@ class Owners:
         if likeliest is None or is_weight(quantities, likeliest):
             amounts += typed_amounts(quantities, product, self._target)
         fitting = (self.by_weight(product, amount, combination) for amount in amounts)
-        return next(filter(None, fitting), None) or self._in_degrees(product, amounts)
+        return next(filter(None, fitting), None) or self._in_degrees(product, amounts) or self._by_any_number(product)
+
+    def unsquared(self, product: Product) -> Term | None:
+        """A term under the root that would be right if it were squared, or if its amount were."""
+        quantities, depth = self._quantities, depth_of(product)
+        inner = [each for each in product if each.depth == depth > 0]
+        for amount in (each for each in own_cells(quantities, product) if each in inner and each.power == 0.5):
+            is_weighted = any(each.cell in quantities.all for each in inner)
+            for squared in [inner] * is_weighted + [[amount]] * is_no_variance(self._sheet, amount):
+                mended = tuple(each._replace(power=2 * each.power) if each in squared else each for each in product)
+                if isinstance(found := self.by_weight(mended, amount._replace(power=1), "quadrature"), Term):
+                    return replace(found, size=size_of(product), product=product, is_exact=False)
+        return None
+
+    def _by_any_number(self, product: Product) -> Term | None:
+        """In a sum of derivatives, any typed number may be the amount, even a 2 or a 1, if the rest is a slope."""
+        quantities, depth = self._quantities, depth_of(product)
+        inner = [each for each in product if each.depth == depth > 0]
+        if amount_cell(quantities, product) or divisors(quantities, product, self._target):
+            return None
+        if all(each.is_typed for each in inner):
+            return None
+        term = Term(size_of(product), product, self._stated)
+        sizes = [each.size for each in inner if each.is_typed and math.isclose(each.power, 1)]
+        for size, cell in ((size, cell) for size in (*sizes, 1.0) for cell in self._behind):
+            is_free = cell not in self.taken and quantities.is_measured(cell) and not self._claims.of(cell)
+            if is_free and size < 0.1 * abs(quantities.values[cell]) and self._fits(term, cell, size):
+                return self._owned(term, cell, size, is_exact=True)
+        return None
 
     def _in_degrees(self, product: Product, amounts: Sequence[Factor]) -> Term | None:
         """A term that would be right for an angle, if its amount were in radians. That would be six degrees or more."""
@@ -175,14 +203,27 @@ class Owners:
         if len(parts) < 2 or (term.place and any(map(self._claims.on, self._sheet.behind(term.place)))):
             return None
         groups = [list(parts), *([c for c in parts if c in reads] for reads in self._quantities.reads.values())]
-        kinds: list[Combination] = [combination, "quadrature"] if term.place else ["quadrature", "linear"]
         for group in (each for each in groups if len(each) > 1):
             own = [parts[cell] for cell in group]
+            kinds: list[Combination] = ["quadrature", "linear"]
+            if term.place and not self._is_for_a_span(term, group):
+                kinds = [combination, "quadrature"]
             for kind in kinds if term.place or max(own) < 1.001 * min(own) else ():
                 if math.isclose(sum(own) if kind == "linear" else math.hypot(*own), term.size, rel_tol=1e-6):
                     terms = (replace(term, size=parts[c], owner=c, amount=sizes[c], is_exact=True) for c in group)
                     return Sum(kind, tuple((1, self._against_claims(each)) for each in terms))
         return None
+
+    def _is_for_a_span(self, term: Term, cells: Sequence[Cell]) -> bool:
+        """Whether it is the one term for a - b, whose ends have no other uncertainty. Many give that 2·u."""
+        quantities = self._quantities
+        slopes = [quantities.slope(self._target, cell) for cell in cells]
+        if len(cells) != 2 or not math.isclose(slopes[0], -slopes[1], rel_tol=1e-6):
+            return False
+        if any(cell in self.taken or any(e.place != term.place for e in self._claims.of(cell)) for cell in cells):
+            return False
+        below = divisors(quantities, term.product, self._target)
+        return depth_of(term.product) == 0 or any(set(cells) <= set(quantities.behind(e.quantity)) for e in below)
 
     def _of_a_sum(self, term: Term) -> Sum | None:
         """A term that fits a as it does a - b, and whose amount is what the sheet's amounts for a and b add up to."""
@@ -233,13 +274,14 @@ class Owners:
         in_line = place is not None and (place.row == owner.row or place.column == owner.column)
         is_same = any(math.isclose(claim.size, amount.size) for claim in claims)
         is_divisor = any(each.quantity == owner for each in below)
-        return bool(claims) and not is_same, owner in self.taken, not is_same, not is_divisor, not in_line
+        by_place = place not in (owner.moved(0, 1), owner.moved(1, 0)), not in_line
+        return bool(claims) and not is_same, owner in self.taken, not is_same, not is_divisor, *by_place
 
     def _is_spoken_for(self, owner: Cell, claims: Sequence[Claim]) -> bool:
-        """Whether the sheet gives it another uncertainty, or it is bound up with the quantity that has this one."""
+        """Whether it or its inputs have other uncertainties, or it is bound up with the quantity that has this one."""
         behind = self._quantities.behind
         is_related = any(each.owner in behind(owner) or owner in behind(each.owner) for each in claims)
-        return is_related or bool(self._claims.of(owner))
+        return is_related or any(map(self._claims.of, (owner, *behind(owner))))
 
     def _typed_amount(self, product: Product, divisor: Divisor) -> Factor | None:
         """Of several typed numbers, the one that the sheet gives the owner, or the one that isn't its power."""
@@ -255,7 +297,7 @@ class Owners:
         assert term.owner
         claims = self._claims.of(term.owner)
         if not claims or any(math.isclose(term.amount, each.size, rel_tol=0.05) for each in claims):
-            return replace(term, is_claimed=bool(claims), doubt=self._unit_doubt(term) if claims else term.doubt)
+            return replace(term, is_claimed=bool(claims), doubt=self._doubts.of_unit(term) if claims else term.doubt)
         behind = self._sheet.behind(term.place) if term.place else frozenset()
         if any(c.place in behind or (c.place and term.place in self._sheet.behind(c.place)) for c in claims):
             return term
@@ -279,46 +321,3 @@ class Owners:
             )
         places = [claim.place for claim in whole if claim.place and term.owner and claim.place.row == term.owner.row]
         return bool(self._claims.on(term.place)) or any(place.column == term.place.column for place in places)
-
-    def _label_doubt(self, claim: Claim, weighted: Stated | None) -> str | None:
-        """After several quantities in a line, a bare "error" may be an earlier one's, whose weight the term has."""
-        other, place = weighted.owner if isinstance(weighted, Term) else None, claim.place
-        if not (other and place) or claim.wording.subject or self._claims.of(other) or other > claim.owner:
-            return None
-        if claim.owner in self._claims.declared or not (other.row == place.row or other.column == place.column):
-            return None
-        show = self._quantities.show
-        return f"{show(place)} may be the uncertainty of {show(other)} or of {show(claim.owner)}."
-
-    def _unit_doubt(self, term: Term) -> str | None:
-        assert term.owner
-        right = self._right(term.owner, term.amount)
-        if not (right and is_power_of_ten(ratio := term.size / right, CLOSE)):
-            return None
-        owner = self._quantities.show(term.owner)
-        return f"The term of {owner} is {ratio:.3g} times what it should be, unless that is a change of unit."
-
-    def _divisor_doubt(self, term: Term, amount: Factor, divisor: Divisor) -> str | None:
-        """Only the divisor says whose the amount is, so it might hold the missing factor already."""
-        owner, quantities = divisor.quantity, self._quantities
-        used = quantities.show(amount.cell) if amount.cell else f"The typed {amount.size:g}"
-        question = f"{used} may not be just the uncertainty of {quantities.show(owner)}."
-        others = [e for e in own_cells(quantities, term.product) if e is not amount and e.depth == amount.depth]
-        if term.amount > 0.5 * abs(quantities.values[owner]) or others:
-            return question
-        beside = [] if owner in quantities.pieces else [owner.moved(0, 1), owner.moved(1, 0)]
-        if any(self._sheet.layout.content(cell).value == amount.size for cell in beside) or amount.cell in beside:
-            return None
-        if amount.cell:
-            return None if self._sheet.wording(amount.cell) else question
-        n, power = coefficient(term.product, amount, divisor), quantities.power(self._target, owner)
-        if math.isfinite(power) and math.isclose(power, round(power), rel_tol=0.02):
-            power = round(power)  # as for the sine of a small angle
-        is_a_power = math.isfinite(power) and math.isclose(6 * power, round(6 * power), abs_tol=1e-5)
-        may_be_folded = is_a_power and not math.isclose(n, power, rel_tol=CLOSE) and (n <= 1 or n > power > 0.999)
-        lacking = self._right(owner, term.amount) / term.size if term.size else 0.0
-        return (
-            question
-            if may_be_folded or (n == 1 and any(math.isclose(lacking, k, rel_tol=1e-5) for k in (0.5, 2, 3, 4)))
-            else None
-        )

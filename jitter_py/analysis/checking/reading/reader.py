@@ -8,6 +8,7 @@ from jitter_py.analysis.checking.claims import Claims
 from jitter_py.analysis.checking.origins import is_scatter_of
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import amount_cell, divisors, is_scaled_back, is_weight, own_cells
+from jitter_py.analysis.checking.reading.doubts import Doubts
 from jitter_py.analysis.checking.reading.owners import Owners
 from jitter_py.analysis.checking.reading.products import (
     Combination,
@@ -66,7 +67,9 @@ class Reader:
             if all(term.is_exact for term in terms) or (len(terms) > 8 and not any(term.owner for term in terms)):
                 break
         assert best
-        return best[1]._replace(stated=changed(best[1].stated, self._opened))
+        stated_terms, scale = best[1]
+        doubted = changed(stated_terms, Doubts(self._quantities, self._claims, target, scale.factor).with_root_doubted)
+        return Reading(changed(doubted, self._opened), scale)
 
     def _resolved(self, product: Product, target: Cell, stated: Cell, scale: Scale) -> Stated:
         """Read twice if a wrong term has taken the owner of a right one, as it may where they share an amount."""
@@ -104,7 +107,8 @@ class Reader:
         # The 0.1 of 0.1*SQRT(1/a^2+1/b^2) can't be both the amount and a change of unit.
         if scale.unit != 1 and exact < len(terms) and all(not t.place and t.amount == scale.unit for t in terms):
             return (-1,)
-        return exact, sum(bool(term.owner) for term in terms), -distance - (0 if scale.is_labelled else 1.5)
+        owned = sum(bool(term.owner) for term in terms)
+        return exact == len(terms), exact, owned, -distance - (0 if scale.is_labelled else 1.5)
 
     def _opened(self, term: Term) -> Stated:
         """An intermediate uncertainty as the terms that it is made of, if it is propagated from further back."""
@@ -118,6 +122,8 @@ class Reader:
         if reading is None:
             return term
         inner = list(terms_of(reading.stated))
+        if len(inner) == 1 and not inner[0].is_claimed and math.isclose(inner[0].size, inner[0].amount):
+            return term  # a copy of an amount, which propagates nothing
         is_known = [bool(each.owner and (each.place or len(inner) > 1 or each.is_claimed)) for each in inner]
         if sum(is_known) < len(inner) / 2 or not (reading.scale.is_labelled or any(each.place for each in inner)):
             if self._is_propagated(term.owner, term.place) and not all(each.is_exact for each in inner):
@@ -193,7 +199,8 @@ class _Search:
             return whole if _share_owned(partly) < 1 and self._is_of_its_reading(whole) else partly
         if whole and not any(self._hides(term) for term in terms_of(whole)):
             return whole
-        return owners.by_divisor(product, amount_cell(self._quantities, product)) or partly
+        by_divisor = owners.by_divisor(product, amount_cell(self._quantities, product))
+        return by_divisor or owners.unsquared(product) or partly
 
     def _over_weights(self, product: Product, amount: Factor, whole: Stated, level: int) -> Stated | None:
         """An amount before a sum of its inputs' weights, as in u*SQRT(c1^2+c2^2), has a term for each of them."""

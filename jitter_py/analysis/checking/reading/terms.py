@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from jitter_py.analysis.checking.reading.products import Combination, Product
 from jitter_py.workbook.references import Cell
 
+CLOSE = 4e-3
+"""Weights that agree this well are the same. It leaves room for a π typed as 3.14, or a rounded copy of a cell."""
+
 
 @dataclass(frozen=True, eq=False)
 class Term:

@@ -1,0 +1,100 @@
+"""Terms that do more to an amount than weight it, or whose amount is easily mistaken."""
+
+import math
+import statistics
+
+import pytest
+from GTC import ureal
+
+import jitter_py as jp
+from tests.analysis.checking.test_unsure_readings import only
+from tests.analysis.discovery.sheets import grid
+
+QUOTIENT = "|Value|Uncertainty;a|{}|0.4||12.3|11.9|12.5|11.7;b|24.8|0.2;y|=B2/B3|{}"
+UNLABELLED = "a|12.1;b|24.8;;|0.4|0.2;y|=B1/B2|{}"
+RIGHT = (ureal(12.1, 0.4) / ureal(24.8, 0.2)).u
+
+
+@pytest.mark.parametrize("term", ["(C2/B2)^2/4", "1/4*(C2/B2)^2", "(C2/SQRT(4)/B2)^2"])
+def test_a_divisor_is_a_number_of_readings_only_for_their_mean(book, term):
+    stated = f"=B4*SQRT({term}+(C3/B3)^2)"
+    found = only(book, QUOTIENT.format(12.1, stated), "B4", "C4")
+    assert found.verdict == "unknown"
+    assert "divides C2 by √4, which is right only if B2 is the mean of 4 readings" in found.reason
+    found = only(book, QUOTIENT.format("=AVERAGE(E2:H2)", stated), "B4", "C4")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx((ureal(12.1, 0.2) / ureal(24.8, 0.2)).u))
+
+
+def test_an_unlabelled_term_that_isnt_squared(book):
+    found = only(book, UNLABELLED.format("=B5*SQRT(B4/B1+(C4/B2)^2)"), "B5", "C5")
+    assert (found.verdict, found.standard) == ("differs", pytest.approx(RIGHT))
+    assert "the uncertainty of B1 isn't squared" in found.reason
+
+
+def test_an_unlabelled_variance_isnt_accused(book):
+    assert only(book, UNLABELLED.format("=B5*SQRT(B4/B1^2+(C4/B2)^2)"), "B5", "C5").verdict != "differs"
+
+
+def test_typed_amounts_in_a_sum_of_derivatives(book):
+    whole = "(B2+B1/1000*0.997)^2"
+    stated = f"=SQRT((B1/1000*0.997*0.0002/{whole})^2+(B2*0.997*2/1000/{whole})^2+(B1/1000*B2*0.0015/{whole})^2)"
+    found = only(book, f"V|1233;m|0.137;c|=B2/(B1/1000*0.997+B2)|{stated}", "B3", "C3")
+    mass = ureal(0.137, 0.0002)
+    right = mass / (ureal(1233, 2) / 1000 * ureal(0.997, 0.0015) + mass)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+    assert "± 2 for B1" in found.reason
+
+
+@pytest.mark.parametrize("factor", ["", "2*"])
+def test_a_difference_may_have_twice_the_amount_of_its_ends(book, factor):
+    stated = f"={factor}B5*SQRT((2*B4/(B1-B2))^2+(C3/B3)^2)"
+    found = only(book, f"a|38.5;b|12;t|4.4|0.02;Ruler error|0.1;v|=(B1-B2)/B3|{stated}", "B5", "C5")
+    right = (ureal(38.5, 0.1) - ureal(12, 0.1)) / ureal(4.4, 0.02)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+def test_a_mean_inside_a_formula_is_one_quantity(book):
+    readings = (0.0846, 0.0853, 0.0861, 0.0852)  # the second equals the mean
+    stated = "=B3*SQRT((C1/AVERAGE(E1:H1))^2+(C2/B2)^2)"
+    sheet = f"||0.0003||{'|'.join(map(str, readings))};t|112|1;rate|=1000*AVERAGE(E1:H1)/B2|{stated}"
+    found = only(book, sheet, "B3", "C3")
+    right = 1000 * ureal(statistics.mean(readings), 0.0003) / ureal(112, 1)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+    assert [term.input for term in found.terms] == ["AVERAGE(E1:H1)", "Data!B2"]
+
+
+def test_a_row_of_units_gives_the_stated_figure_its_own(book):
+    found = only(book, "time|time_err;min|s;2|1;=A3+0.5|=B3", "A4", "B4")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(1 / 60))
+
+
+def test_an_amount_stays_with_its_label_when_its_weight_is_nearly_right(book):
+    sheet = "v1|v1_err|v2|v2_err|w1|w2|d|d_err;41.3|0.23|-40.3|0.22|=A2*0.985|=C2*0.985|=E2-F2|=SQRT(B2^2+D2^2)"
+    found = only(book, sheet, "G2", "H2")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(0.985 * math.hypot(0.23, 0.22)))
+
+
+def test_one_amount_isnt_shown_to_be_that_of_a_difference(book):
+    found = only(book, "h1|h2|h|σh;45|4.5|=A2-B2|=B5;;;σ|1", "C2", "D2")
+    assert (found.verdict, found.standard) == ("unknown", None)
+
+
+def test_a_formula_has_no_coverage_factor_that_it_doesnt_show(book):
+    sheet = "|Value|Uncertainty;a|12.1|0.4;b|24.8|0.2;y|=B2+B3|=MAX(2*SQRT(C2^2+C3^2),0)"
+    assert only(book, sheet, "B4", "C4").verdict == "unknown"
+
+
+def test_an_uncertainty_is_no_result(book):
+    sheet = "|k|dk|L|dL|u|u|du;|3.2|0.07|60|0.1|=2*B2*D2|=F2*SQRT((C2/B2)^2+(E2/D2)^2)|=G2/F2"
+    assert "Data!G2" not in [each.result for each in jp.check(book(grid(sheet))).checks]
+
+
+def test_a_figure_in_another_table_isnt_accused_by_its_name_alone(book):
+    sheet = "e h|e dP;1|=A2*9.81*0.2;;|||K|h|dP;|||0.4|123|=9.81*E5*D5"
+    assert [each.verdict for each in jp.check(book(grid(sheet))).checks] == []
+
+
+def test_a_change_of_unit_that_no_label_shows_is_said(book):
+    found = only(book, QUOTIENT.format(12.1, "=B4*SQRT((C2/10/B2)^2+(C3/B3)^2)"), "B4", "C4")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx((ureal(12.1, 0.04) / ureal(24.8, 0.2)).u))
+    assert "takes the formula's word for ± 0.04 for B2." in found.reason
