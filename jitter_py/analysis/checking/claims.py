@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from jitter_py.analysis.checking.origins import is_relative_to_a_later, worked_out_for
 from jitter_py.analysis.checking.quantities import Quantities
+from jitter_py.analysis.checking.sheet import FEW_CELLS
 from jitter_py.analysis.discovery.formulas import cell_of, link_target, number_of, radicand, walk
 from jitter_py.analysis.discovery.stated.wording import Wording
 from jitter_py.analysis.sources.input_data import InputData
@@ -99,6 +100,8 @@ class Claims:
                     continue
                 if behind and not (statement.adjacent or cell in behind or place in self._read):
                     continue  # worked out in another table, for another quantity of the same name
+                if len(behind) > FEW_CELLS and not (statement.adjacent or self._sheet.behind(cell)):
+                    continue  # the scatter of a table, whose every entry has the name
                 if place and is_relative_to_a_later(self._quantities, place, cell):
                     continue
                 if place and (owner := worked_out_for(self._quantities, Reference(place.area.reference), size, cell)):

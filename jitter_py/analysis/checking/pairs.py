@@ -112,7 +112,9 @@ def likely_results(sheet: Sheet, stated: Cell) -> Iterator[tuple[Cell, bool]]:
             if not _averages_results(sheet, cell) and distance(cell) > 3:
                 continue
         behind = sheet.behind(cell)
-        is_related = cell in read or not read.isdisjoint(behind) or distance(cell) <= 3
+        is_related = (
+            cell in read or not read.isdisjoint(behind) or (distance(cell) <= 3 and not propagates(sheet, cell))
+        )
         if not sheet.wording(stated) and _is_alike(sheet.tree(cell), tree):
             continue  # the same sum of other cells, as of the minutes beside the degrees
         if is_related and cell not in outer and stated not in behind and is_result(sheet, cell):

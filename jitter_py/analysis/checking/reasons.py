@@ -133,6 +133,8 @@ class Faults:
         name, ratio, first = self._show(measured.cell), self._ratio(measured), measured.terms[0]
         inside = f"in {self._show(first.where)}, " if first.where != self._stated else ""
         ways = list(dict.fromkeys(self._way(measured, n) for n in range(len(measured.terms))))
+        if len(ways) == 1:
+            ways = list(dict.fromkeys(self._show(term.branch) for term in measured.terms if term.branch))
         if len(measured.terms) > 1 and (other := self._borrowed(measured)):
             return f"{inside}the term of {self._show(other)} has the uncertainty of {name}"
         if len(ways) > 1:

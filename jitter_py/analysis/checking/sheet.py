@@ -26,6 +26,8 @@ from jitter_py.workbook.tracing.chain import Chain
 from jitter_py.workbook.tracing.formula import Call, Node, Operation
 from jitter_py.workbook.typed_numbers import typed_number
 
+FEW_CELLS = 9
+"""What reads more cells than this may come from statistics."""
 _COUNTING = ("COUNT", "COUNTA", "ROWS", "COLUMNS")
 _QUICK: dict[tuple[str, int], Callable[..., Any]] = {
     ("+", 2): operator.add,

@@ -8,10 +8,9 @@ from functools import cache
 from jitter_py.analysis.checking.claims import is_part
 from jitter_py.analysis.checking.pairs import Fill, fills, labelled, likely_results, propagates
 from jitter_py.analysis.checking.reading.products import factorize
-from jitter_py.analysis.checking.reading.reader import FEW_CELLS
 from jitter_py.analysis.checking.reasons import listed
 from jitter_py.analysis.checking.results import Check, Verdict
-from jitter_py.analysis.checking.sheet import Sheet
+from jitter_py.analysis.checking.sheet import FEW_CELLS, Sheet
 from jitter_py.analysis.checking.verdicts import Declared, Finding, judge
 from jitter_py.analysis.discovery.formulas import operands, radicand, walk
 from jitter_py.analysis.discovery.stated.relative_terms import relative_terms
@@ -161,13 +160,16 @@ class Survey:
         return finding.is_evident and finding.check.verdict != "unknown"
 
     def _may_be_a_weight(self, result: Cell, stated: Cell, finding: Finding) -> bool:
-        """Whether the formula is just this cell times an absolute uncertainty, as it is of a sensitivity."""
-        tree = self._sheet.tree(stated)
-        parts = {(each.cell, each.power) for each in factorize(self._sheet, tree, 1, 0)} if tree else set()
-        amounts = ((place, each.uncertainty) for each in finding.inputs for place in each.places)
-        return any(
-            parts == {(result, 1), (place, 1)} and math.isclose(self._sheet.value(place), u) for place, u in amounts
-        )
+        """Whether the formula or a term is just this cell times an absolute uncertainty, as with a sensitivity."""
+        sheet = self._sheet
+        tree = sheet.tree(stated)
+        products = [factorize(sheet, tree, 1, 0)] if tree else []
+        products += [
+            term.product for each in finding.inputs for term in each.terms if len({e.depth for e in term.product}) == 1
+        ]
+        amounts = {p for each in finding.inputs for p in each.places if math.isclose(sheet.value(p), each.uncertainty)}
+        shapes = ({(each.cell, each.power) for each in product} for product in products)
+        return any(shape == {(result, 1), (place, 1)} for shape in shapes for place in amounts)
 
     def _may_be_a_namesakes(self, result: Cell, stated: Cell) -> bool:
         """Whether only its name ties it to the result, and so it may be for the same quantity in another table."""

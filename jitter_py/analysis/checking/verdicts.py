@@ -260,7 +260,7 @@ def _by_terms(quantities: Quantities, claims: Claims, strict: Comparison, stated
 def _is_the_formulas_word(claims: Claims, measured: Measured) -> bool:
     """Whether its amount is typed in the formula, or converted there to a unit that no label shows."""
     if not any(term.place or term.is_claimed for term in measured.terms):
-        return bool(measured.terms)
+        return bool(measured.terms and measured.uncertainty)
     unitless = (claim.size for claim in claims.of(measured.cell) if claim.size and not claim.has_unit)
     return any(is_power_of_ten(measured.uncertainty / size) for size in unitless)
 

@@ -41,3 +41,26 @@ def test_a_converted_means_scatter_must_be_converted_too(book, conversion, is_co
     found = only(book, sheet, "B4", "C4")
     right = found.value * math.hypot(statistics.stdev(READINGS) / 68.95, 0.0003 / 0.74)
     assert (found.verdict, found.standard) == (("agrees", pytest.approx(right)) if is_converted else ("unknown", None))
+
+
+APART = "Micrometer, {}|0.01;Tape, m|0.002;;d, cm|L, m|y|;2.04|0.74|=B5/A5^2|=C5*SQRT((2*B1{}/A5)^2+(B2/B5)^2)"
+
+
+@pytest.mark.parametrize(("unit", "conversion", "amount"), [("cm", "", 0.01), ("mm", "/10", 0.001)])
+def test_an_amount_that_stands_apart_in_its_inputs_unit_or_is_converted(book, unit, conversion, amount):
+    found = only(book, APART.format(unit, conversion), "C5", "D5")
+    right = 0.74 / 2.04**2 * math.hypot(2 * amount / 2.04, 0.002 / 0.74)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right))
+
+
+def test_an_amount_that_stands_apart_in_another_unit(book):
+    found = only(book, APART.format("mm", ""), "C5", "D5")
+    assert found.verdict == "unknown"
+    assert "B1 is in mm and A5 in cm, but the term doesn't convert it" in found.reason
+
+
+def test_an_amount_in_degrees_for_an_angle_in_radians(book):
+    sheet = "Goniometer (deg)|0.05;;θ (deg)|θ|n;30|=RADIANS(A4)|=2*SIN(B4)|=2*COS(B4)*B1"
+    found = only(book, sheet, "C4", "D4")
+    assert found.verdict != "agrees"
+    assert only(book, sheet + "*PI()/180", "C4", "D4").standard == pytest.approx(3**0.5 * math.radians(0.05))

@@ -98,3 +98,64 @@ def test_a_change_of_unit_that_no_label_shows_is_said(book):
     found = only(book, QUOTIENT.format(12.1, "=B4*SQRT((C2/10/B2)^2+(C3/B3)^2)"), "B4", "C4")
     assert (found.verdict, found.standard) == ("agrees", pytest.approx((ureal(12.1, 0.04) / ureal(24.8, 0.2)).u))
     assert "takes the formula's word for ± 0.04 for B2." in found.reason
+
+
+@pytest.mark.parametrize("stated", ["=SQRT((B1*0.052)^2+0.037^2)", "=SQRT(0.002704*B1*B1+0.001369)"])
+def test_typed_amounts_of_a_calibrations_typed_coefficients(book, stated):
+    found = only(book, f"reading|-1.73;T|=0.2813*B1+1.1082|{stated}", "B2", "C2")
+    right = ureal(0.2813, 0.052) * -1.73 + ureal(1.1082, 0.037)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+def test_a_typed_background_has_the_typed_amount(book):
+    sheet = "t|N|R|eR|net|e net;20|1997|=B2/A2|=SQRT(B2)/A2|=C2-0.1689|=SQRT(D2*D2+0.0447*0.0447)"
+    found = only(book, sheet, "E2", "F2")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(math.hypot(1997**0.5 / 20, 0.0447)))
+    assert {term.input for term in found.terms} == {"Data!B2", "0.1689"}
+
+
+def test_a_weighted_means_uncertainty_is_taken_as_given(book):
+    sheet = (
+        "|Value|Uncertainty;a|76.6|0.3;b|72.1|0.4;mean|=(B2/C2^2+B3/C3^2)/(1/C2^2+1/C3^2)|=SQRT(1/(1/C2^2+1/C3^2));"
+        "c|55.3|0.09;ratio|=B5/B4|{}"
+    )
+    right = (ureal(55.3, 0.09) / ureal(0.64 * 76.6 + 0.36 * 72.1, 0.24)).u
+    found = only(book, sheet.format("=B6*SQRT((C4/B4)^2+(C5/B5)^2)"), "B6", "C6")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right))
+    found = only(book, sheet.format("=SQRT((C4/B4)^2+(B5*C5/B4^2)^2)"), "B6", "C6")
+    assert (found.verdict, found.standard) == ("differs", pytest.approx(right))
+
+
+def test_a_tables_scatter_isnt_the_uncertainty_of_each_entry(book):
+    places, weights = (5, 10, 15, 20, 25), (1.5, 3.5, 6.5, 2.25, 2.25)
+    spread = "+".join(f"(A{n}-B8)^2*B{n}" for n in range(2, 7))
+    sheet = ";".join(["Y|R", *(f"{y}|{w}" for y, w in zip(places, weights, strict=True))]) + (
+        f";;centre|=SUMPRODUCT(A2:A6,B2:B6)/B9;sum|=SUM(B2:B6);;σ Y|=SQRT({spread})/SQRT(B9);e|=B11/SQRT(B9);"
+        "X|18|0.4;ratio|=B8/B13|=SQRT(B12^2/B13^2+B8^2*C13^2/B13^4)"
+    )
+    readings = [y for y, w in zip(places, weights, strict=True) for _ in range(int(4 * w))]
+    right = ureal(statistics.mean(readings), statistics.pstdev(readings) / 4) / ureal(18, 0.4)
+    found = only(book, sheet, "B14", "C14")
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+def test_the_scatter_of_one_reading_is_no_linear_sum_for_their_mean(book):
+    sheet = "|0.161|0.172|0.158|0.164;mean|=AVERAGE(B1:E1)|=SQRT(C3^2+C4^2);||0.0001;||=STDEV(B1:E1)"
+    assert only(book, sheet, "B2", "C2").verdict == "unknown"
+
+
+def test_the_last_sensitivity_before_an_uncertainty_isnt_its_result(book):
+    sheet = (
+        "V|Uncertainty|I|Uncertainty|R|by V|by I|Uncertainty;"
+        "6.5|0.1|0.62|0.02|=A2/C2|=1/C2|=-A2/C2^2|=SQRT((F2*B2)^2+(G2*D2)^2)"
+    )
+    found = only(book, sheet)
+    assert (found.result, found.verdict) == ("Data!E2", "agrees")
+
+
+def test_an_input_behind_two_intermediate_results_is_said_to_enter_twice(book):
+    sheet = (
+        "|Value|Uncertainty;K|2970|127;H|=2*B2/880|=2*C2/880;a|=1/(33.2-B3)|=B4^2*C3;b|=1/(16.6-B3)|=B5^2*C3;"
+        "y|=B5/B4|=C5/B4+B5/B4^2*C4"
+    )
+    assert "B2 enters twice, so B5 and B4 aren't independent" in only(book, sheet, "B6", "C6").reason

@@ -17,7 +17,7 @@ from jitter_py.workbook.tracing.formula import Literal, Node
 DEVIATIONS = ("STDEV", "STDEV.S", "STDEVP", "STDEV.P", "STDEVA", "AVEDEV", "STEYX", "CONFIDENCE", "CONFIDENCE.T")
 SHAPE_DIVISORS = (3, 6, 12)
 """Their roots turn a half-width or a resolution into a standard uncertainty."""
-_COEFFICIENTS = (2.0, 3.0, 4.0, 0.5, 1.5, 0.25, 9.0, 16.0)
+COEFFICIENTS = (2.0, 3.0, 4.0, 0.5, 1.5, 0.25, 9.0, 16.0)
 _MOST_DIVISORS = 4
 
 
@@ -39,11 +39,11 @@ def typed_amounts(quantities: Quantities, product: Product, target: Cell) -> lis
     depth = depth_of(product)
     typed = [each for each in product if each.is_typed and math.isclose(each.power, 1)]
     typed = [each for each in typed if (quantities.twin(each.node, target) or (None,))[0] != target]
-    odd = [each for each in typed if each.size not in _COEFFICIENTS and not (is_ten(each) and each.size > 1)]
+    odd = [each for each in typed if each.size not in COEFFICIENTS and not (is_ten(each) and each.size > 1)]
     if inner := [each for each in odd if each.depth == depth]:
         return inner
     # One that is typed already squared, as in 0.01/x^2 under the root.
-    squares = [e for e in product if e.is_typed and e.depth == depth and e.power == 0.5 and e.size not in _COEFFICIENTS]
+    squares = [e for e in product if e.is_typed and e.depth == depth and e.power == 0.5 and e.size not in COEFFICIENTS]
     if squares := [each for each in squares if each.size < 1 and not any(other.size < 1 for other in odd)]:
         return [each._replace(power=1, size=each.value) for each in squares]
     # One that all the terms share may stand before the root, as in 0.1*SQRT(1/a^2+1/b^2).
@@ -62,7 +62,7 @@ def amount_cell(quantities: Quantities, product: Product) -> Factor | None:
     """The cell that is the uncertainty if any is: in the term itself, or a small one before the root."""
     depth = depth_of(product)
     cells = [each for each in own_cells(quantities, product) if each.cell]
-    has_number = any(e.is_typed and e.depth == depth and e.power > 0 and e.size not in _COEFFICIENTS for e in product)
+    has_number = any(e.is_typed and e.depth == depth and e.power > 0 and e.size not in COEFFICIENTS for e in product)
     shared = [] if has_number else [each for each in cells if not is_weight(quantities, each) and each.size < 1.6]
     return next((each for each in cells if each.depth == depth), shared[0] if shared else None)
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 from jitter_py.analysis.checking.claims import Claim, Claims
 from jitter_py.analysis.checking.quantities import Quantities, is_power_of_ten
 from jitter_py.analysis.checking.reading.amounts import SHAPE_DIVISORS, Divisor, coefficient, is_scatter, own_cells
-from jitter_py.analysis.checking.reading.products import Factor
+from jitter_py.analysis.checking.reading.products import Factor, factorize
+from jitter_py.analysis.checking.reading.scales import is_ten
 from jitter_py.analysis.checking.reading.terms import CLOSE, Stated, Term
 from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
+from jitter_py.analysis.discovery.stated.conversion import unit_ratio
 from jitter_py.workbook.references import Cell
 
 
@@ -55,11 +57,29 @@ class Doubts:
         is_whole_factor = n == 1 and any(math.isclose(self._lacking(term), k, rel_tol=1e-5) for k in (0.5, 2, 3, 4))
         return question if may_be_folded or is_whole_factor else None
 
-    def with_root_doubted(self, term: Term) -> Term:
-        """The 4 of (u/x)^2/4 may be the number of readings behind x, or a factor that doesn't belong there."""
+    def with_amount_doubted(self, term: Term) -> Term:
+        """A right weight doesn't vouch for what the term does to its amount's cell, or fails to do."""
         owner, place = term.owner, term.place
         if not (owner and place and term.is_exact and term.amount) or term.doubt or owner in self._claims.declared:
             return term
+        return self._unconverted(term, owner, place) or self._divided(term, owner, place) or term
+
+    def _unconverted(self, term: Term, owner: Cell, place: Cell) -> Term | None:
+        """Where only the term ties the two cells together, and their labels have different units."""
+        sheet, show = self._sheet, self._quantities.show
+        if term.is_claimed or owner in self._quantities.pieces or not math.isclose(term.amount, sheet.value(place)):
+            return None
+        trees = filter(None, map(sheet.tree, (owner, place)))
+        if any(is_ten(factor) for tree in trees for factor in factorize(sheet, tree, 1, 0)):
+            return None  # a converted cell often keeps the label of the original
+        unit, owners_unit = sheet.shown_unit(place), sheet.shown_unit(owner)
+        if (ratio := unit_ratio(unit, owners_unit)) is None or ratio == 1:
+            return None
+        doubt = f"{show(place)} is in {unit} and {show(owner)} in {owners_unit}, but the term doesn't convert it."
+        return replace(term, doubt=doubt, otherwise=term.amount * ratio)
+
+    def _divided(self, term: Term, owner: Cell, place: Cell) -> Term | None:
+        """The 4 of (u/x)^2/4 may be the number of readings behind x, or a factor that doesn't belong there."""
         given = next((each.size for each in self._claims.on(place) if each.owner == owner), self._sheet.value(place))
         for factor in term.product:
             count = factor.size
@@ -73,7 +93,7 @@ class Doubts:
                     f"{show(owner)} is the mean of {count:g} readings."
                 )
                 return replace(term, doubt=doubt, otherwise=term.amount * math.sqrt(count))
-        return term
+        return None
 
     def _is_of_readings(self, owner: Cell, place: Cell, count: float) -> bool:
         """Whether the amount is a scatter, or its owner comes from that many readings."""

@@ -8,6 +8,7 @@ from jitter_py.analysis.checking.claims import Claim, Claims
 from jitter_py.analysis.checking.origins import worked_out_for
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.amounts import (
+    COEFFICIENTS,
     Divisor,
     amount_cell,
     coefficient,
@@ -25,6 +26,7 @@ from jitter_py.analysis.checking.reading.doubts import Doubts
 from jitter_py.analysis.checking.reading.products import Combination, Factor, Product, depth_of, size_of
 from jitter_py.analysis.checking.reading.scales import is_ten
 from jitter_py.analysis.checking.reading.terms import CLOSE, Stated, Sum, Term, terms_of
+from jitter_py.analysis.discovery.formulas import number_of
 from jitter_py.workbook.references import Cell
 
 
@@ -139,11 +141,18 @@ class Owners:
         for cell in counted(quantities, product):
             if cell in self._behind and self._fits(term, cell, root := math.sqrt(quantities.values[cell])):
                 return self._owned(term, cell, root, is_exact=True)
+        numbers = [cell for cell in self._behind if number_of(quantities.pieces.get(cell)) is not None]
+        is_bare = all(each.is_typed for each in product if each.depth == depth_of(product))
+        if is_bare and (added := self._by_any_number(product, numbers)):
+            return added  # that of a number which the model adds, such as a background
         amounts, likeliest = own_cells(quantities, product), amount_cell(quantities, product)
         if likeliest is None or is_weight(quantities, likeliest):
             amounts += typed_amounts(quantities, product, self._target)
         fitting = (self.by_weight(product, amount, combination) for amount in amounts)
-        return next(filter(None, fitting), None) or self._in_degrees(product, amounts) or self._by_any_number(product)
+        found = next(filter(None, fitting), None) or self._in_degrees(product, amounts)
+        if found or is_bare:
+            return found
+        return self._by_any_number(product, [cell for cell in self._behind if quantities.is_measured(cell)])
 
     def unsquared(self, product: Product) -> Term | None:
         """A term under the root that would be right if it were squared, or if its amount were."""
@@ -157,19 +166,17 @@ class Owners:
                     return replace(found, size=size_of(product), product=product, is_exact=False)
         return None
 
-    def _by_any_number(self, product: Product) -> Term | None:
+    def _by_any_number(self, product: Product, cells: Sequence[Cell]) -> Term | None:
         """In a sum of derivatives, any typed number may be the amount, even a 2 or a 1, if the rest is a slope."""
         quantities, depth = self._quantities, depth_of(product)
-        inner = [each for each in product if each.depth == depth > 0]
-        if amount_cell(quantities, product) or divisors(quantities, product, self._target):
-            return None
-        if all(each.is_typed for each in inner):
+        if not depth or amount_cell(quantities, product) or divisors(quantities, product, self._target):
             return None
         term = Term(size_of(product), product, self._stated)
-        sizes = [each.size for each in inner if each.is_typed and math.isclose(each.power, 1)]
-        for size, cell in ((size, cell) for size in (*sizes, 1.0) for cell in self._behind):
-            is_free = cell not in self.taken and quantities.is_measured(cell) and not self._claims.of(cell)
-            if is_free and size < 0.1 * abs(quantities.values[cell]) and self._fits(term, cell, size):
+        free = [each for each in cells if each not in self.taken and not self._claims.of(each)]
+        sizes = [each.value for each in product if each.is_typed and each.depth == depth and each.power in (0.5, 1)]
+        for size, cell in ((size, cell) for size in (*sizes, 1.0) for cell in free):
+            largest = (0.1 if size in COEFFICIENTS or size == 1 else 0.5) * abs(quantities.values[cell])
+            if 0 < size < largest and self._fits(term, cell, size):
                 return self._owned(term, cell, size, is_exact=True)
         return None
 
@@ -208,6 +215,8 @@ class Owners:
             kinds: list[Combination] = ["quadrature", "linear"]
             if term.place and not self._is_for_a_span(term, group):
                 kinds = [combination, "quadrature"]
+            elif self._sheet.is_mean(self._target):
+                kinds = ["quadrature"]  # any amount is the linear sum of its own shares in a mean
             for kind in kinds if term.place or max(own) < 1.001 * min(own) else ():
                 if math.isclose(sum(own) if kind == "linear" else math.hypot(*own), term.size, rel_tol=1e-6):
                     terms = (replace(term, size=parts[c], owner=c, amount=sizes[c], is_exact=True) for c in group)

@@ -21,13 +21,12 @@ from jitter_py.analysis.checking.reading.products import (
 )
 from jitter_py.analysis.checking.reading.scales import Scale, possible_scales
 from jitter_py.analysis.checking.reading.terms import Stated, Sum, Term, changed, terms_of, total
-from jitter_py.analysis.discovery.formulas import cell_of
+from jitter_py.analysis.checking.sheet import FEW_CELLS
+from jitter_py.analysis.discovery.formulas import cell_of, link_target
 from jitter_py.workbook.references import Cell
 
 _MOST_OPENED = 400
 _DEEPEST = 40
-FEW_CELLS = 9
-"""What reads more cells than this may come from statistics."""
 
 
 class Reading(NamedTuple):
@@ -68,7 +67,9 @@ class Reader:
                 break
         assert best
         stated_terms, scale = best[1]
-        doubted = changed(stated_terms, Doubts(self._quantities, self._claims, target, scale.factor).with_root_doubted)
+        doubted = changed(
+            stated_terms, Doubts(self._quantities, self._claims, target, scale.factor).with_amount_doubted
+        )
         return Reading(changed(doubted, self._opened), scale)
 
     def _resolved(self, product: Product, target: Cell, stated: Cell, scale: Scale) -> Stated:
@@ -116,7 +117,7 @@ class Reader:
             return term
         if term.owner in self._claims.declared or not (value := self._sheet.value(term.place)) > 0:
             return term
-        if is_scatter_of(self._sheet, term.place, term.owner):
+        if is_scatter_of(self._sheet, term.place, term.owner) or self._is_of_a_weighted_mean(term.place):
             return term
         reading = self.read(term.owner, term.place)
         if reading is None:
@@ -144,8 +145,17 @@ class Reader:
                 where=each.where if not each.is_exact else term.where,
                 product=each.product if not each.is_exact else term.product,
                 through=each.through or term.owner,
+                branch=term.owner,
             ),
         )
+
+    def _is_of_a_weighted_mean(self, place: Cell) -> bool:
+        """Whether it is 1/√(1/u₁² + 1/u₂²), which comes from statistics."""
+        sheet = self._sheet
+        tree = sheet.tree(link_target(sheet.cells, place))
+        product = factorize(sheet, tree, 1, 0) if tree else ()
+        weights = summands(sheet, product[0].node) if [each.power for each in product] == [-0.5] else []
+        return bool(weights) and all([e.power for e in factorize(sheet, node, 1, 0)] == [-2] for node, _ in weights)
 
     def _is_propagated(self, owner: Cell, place: Cell) -> bool:
         """Whether it reads the owner's inputs: not the owner, as a percentage does, nor many cells, as a fit does."""

@@ -38,6 +38,8 @@ class Term:
     """The cell that it should have taken the uncertainty from."""
     through: Cell | None = None
     """The intermediate quantity whose uncertainty it is part of."""
+    branch: Cell | None = None
+    """Of several such quantities in a chain, the one nearest to the result."""
 
 
 @dataclass(frozen=True)
