@@ -9,7 +9,7 @@ import numpy as np
 
 from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, walk
-from jitter_py.analysis.discovery.readings import mean_areas, numbers_in
+from jitter_py.analysis.discovery.readings import averaged_areas, mean_areas, numbers_in
 from jitter_py.analysis.symbolic.spelling import spell
 from jitter_py.analysis.symbolic.verifying import private_copy
 from jitter_py.errors import JitterError
@@ -103,14 +103,14 @@ class Quantities:
 
     def _trace(self, cell: Cell) -> list[Cell]:
         tree = self.tree(cell)
-        if tree is None or (cell != self.result and cell not in self.pieces and self.sheet.is_mean(cell)):
+        if tree is None or (cell != self.result and cell not in self.pieces and self._is_measured_mean(cell)):
             return []
         if cell in self.pieces and self._is_mean_of_readings(tree):
             self._written[cell] = Content(None, "=" + spell(tree))
             return []
-        if cell != self.result and not any(
-            map(area_of, walk(tree))
-        ):  # a number that is typed as a formula, such as =2.5/100
+        # A number that is typed as a formula, such as =2.5/100, is one quantity. A typed sum may be of several.
+        is_one_number = number_of(tree) is not None if cell in self.pieces else not any(map(area_of, walk(tree)))
+        if cell != self.result and is_one_number:
             if cell in self.pieces:
                 self._written[cell] = Content(self.sheet.evaluate(tree))
             return []
@@ -138,6 +138,13 @@ class Quantities:
         if isinstance(node, Call) and not has_range and len(node.arguments) == (2 if node.name == "POWER" else 1):
             return Call(node.name, [self._with_spares(node.arguments[0]), *node.arguments[1:]])
         return node
+
+    def _is_measured_mean(self, cell: Cell) -> bool:
+        """Not (A + D)/2, where the model also takes one of the two by itself: that is half a sum of unlike things."""
+        readings = numbers_in(self.sheet.cells, averaged_areas(self.sheet.cells, cell) or ())
+        others = (self.sheet.tree(each) for each in self.all if each != cell) if len(readings) == 2 else ()
+        named = {cell_of(node) for tree in others if tree for node in walk(tree)}
+        return self.sheet.is_mean(cell) and named.isdisjoint(readings)
 
     def _is_mean_of_readings(self, node: Node) -> bool:
         """Such a mean is one measured quantity, inside a formula as in a cell of its own."""

@@ -17,7 +17,8 @@ from jitter_py.text import first_few
 from jitter_py.workbook.references import Cell
 
 _MOST_NAMED = 3
-_CONSTANTS = {"": 1.0, "π": math.pi, "π²": math.pi**2, "√2": 2**0.5, "√3": 3**0.5, "ln(10)": math.log(10)}
+_CONSTANTS = {"": 1.0, "π": math.pi, "π²": math.pi**2, "√2": 2**0.5, "√3": 3**0.5}
+_OF_LOGARITHMS = {"ln(10)": math.log(10)}
 
 
 def how_far(stated: str, ratio: float) -> str:
@@ -224,8 +225,14 @@ class Faults:
         return f"lacks the factor {self._name_of(1 / ratio) or f'{1 / ratio:.4g}'}"
 
     def _cell_with(self, size: float) -> str | None:
+        if _fraction(size, 1e-6):
+            return None  # a cell may be 2 or 0.5 by chance
         values = self._quantities.values
         return next((self._show(cell) for cell, value in values.items() if _same(abs(value), size, 1e-6)), None)
+
+    def _has_a_common_logarithm(self) -> bool:
+        trees = filter(None, map(self._quantities.tree, self._quantities.reads))
+        return any(arguments(node, "LOG", "LOG10") for tree in trees for node in walk(tree))
 
     def _name_of(self, factor: float) -> str | None:
         if cell := self._cell_with(factor):
@@ -234,7 +241,7 @@ class Faults:
             return "π/180" if factor < 1 else "180/π"
         if is_power_of_ten(factor, CLOSE):
             return f"{10.0 ** round(math.log10(factor)):g}"
-        for symbol, constant in _CONSTANTS.items():
+        for symbol, constant in (_CONSTANTS | (_OF_LOGARITHMS if self._has_a_common_logarithm() else {})).items():
             if symbol and _same(factor * constant, 1, CLOSE / 4):
                 return f"1/{symbol}"
             if simple := _fraction(factor / constant, CLOSE / 4):

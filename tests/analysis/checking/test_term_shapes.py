@@ -4,7 +4,7 @@ import math
 import statistics
 
 import pytest
-from GTC import ureal
+from GTC import sin, ureal
 
 import jitter_py as jp
 from tests.analysis.checking.test_unsure_readings import only
@@ -159,3 +159,54 @@ def test_an_input_behind_two_intermediate_results_is_said_to_enter_twice(book):
         "y|=B5/B4|=C5/B4+B5/B4^2*C4"
     )
     assert "B2 enters twice, so B5 and B4 aren't independent" in only(book, sheet, "B6", "C6").reason
+
+
+def test_typed_readings_inside_a_typed_difference(book):
+    stated = "=B2*SQRT((0.007/B1)^2+4*((1.66*0.2)^2+(4.94*0.157)^2)/(4.94^2-1.66^2)^2)"
+    found = only(book, f"x|0.25;a|=2*B1/(4.94^2-1.66^2)|{stated}", "B2", "C2")
+    right = 2 * ureal(0.25, 0.007) / (ureal(4.94, 0.157) ** 2 - ureal(1.66, 0.2) ** 2)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+def test_two_thirds_of_an_instruments_limit(book):
+    sheet = "h|0.7;t|5.08;;|0.0005|0.005;a|=2*B1/B2^2|=SQRT((2/B2^2*2/3*B4)^2+(4*B1/B2^3*C4)^2)"
+    found = only(book, sheet, "B5", "C5")
+    right = 2 * ureal(0.7, 0.0005 * 2 / 3) / ureal(5.08, 0.005) ** 2
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+def test_a_copy_of_an_input_is_a_weight_and_no_amount(book):
+    found = only(book, "U|I|P|u(P);|5.5;9|5.5|=A3*B2|=SQRT(A3^2*0.0001/3+B3^2*0.01/3)", "C3", "D3")
+    right = ureal(9, 0.1 / 3**0.5) * ureal(5.5, 0.01 / 3**0.5)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+FALL = "|Value|Uncertainty;h|0.7|{};t|4.41|0.02;a|=2*B2/B3^2|=B4*SQRT((2*C3/B3)^2+({})^2)"
+
+
+@pytest.mark.parametrize(
+    ("given", "term", "amount", "verdict"),
+    [("0.005", "0.0071", 0.005, "agrees"), ("", "0.005/0.7004", 0.005, "agrees"), ("0.05", "0.0071", 0.05, "differs")],
+)
+def test_a_typed_relative_term(book, given, term, amount, verdict):
+    found = only(book, FALL.format(given, term), "B4", "C4")
+    right = 2 * ureal(0.7, amount) / ureal(4.41, 0.02) ** 2
+    assert (found.verdict, found.standard) == (verdict, pytest.approx(right.u, rel=1e-3))
+
+
+def test_a_typed_relative_term_that_nothing_ties_to_an_input(book):
+    assert only(book, FALL.format("", "0.0071"), "B4", "C4").verdict == "unknown"
+
+
+def test_a_cell_that_is_a_half_by_chance_isnt_named_as_the_factor(book):
+    found = only(book, "|Value|Uncertainty;c|0.5|0.002;h|=2*B2|=4*C2", "B3", "C3")
+    assert "lacks the factor 1/2" in found.reason
+
+
+def test_half_a_sum_of_unlike_angles_is_no_mean_of_readings(book):
+    stated = "=SQRT((SIN(B2/2)/2/SIN(B1/2)^2*E1)^2+(COS(B3)/2/SIN(B1/2)*E2)^2)"
+    sheet = f"A|1.05|||0.001;D|0.68|||0.002;half|=(B1+B2)/2;n|=SIN(B3)/SIN(B1/2)|{stated}"
+    apex, deviation = ureal(1.05, 0.001), ureal(0.68, 0.002)
+    found = only(book, sheet, "B4", "C4")
+    right = sin((apex + deviation) / 2) / sin(apex / 2)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))

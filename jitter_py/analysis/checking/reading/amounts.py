@@ -106,10 +106,13 @@ def reductions(
             continue
         is_root = math.isclose(factor.power, -0.5) and factor.size.is_integer()
         is_explained = factor.size in SHAPE_DIVISORS or number_of(factor.node) is None
-        if is_root and (is_explained or is_scatter(amount.node, wording)):
+        is_sure = is_root and (is_explained or is_scatter(amount.node, wording))
+        if is_sure or _is_root_of_the_count(quantities.sheet, factor, amount, wording):
             sure.append(factor.value)
         elif is_root or (is_ten(factor) and not has_unit) or _halves(factor, amount, wording, product):
             possible.append(factor.value)
+    if _has_two_thirds(product, amount):
+        possible.append(2 / 3)
     tens = math.prod(each for each in possible if is_power_of_ten(each))
     options = [*sure, *(each for each in possible if not is_power_of_ten(each)), tens][-_MOST_DIVISORS:]
     found = [math.prod(some) for size in range(len(options) + 1) for some in combinations(options, size)]
@@ -131,6 +134,18 @@ def _halves(factor: Factor, amount: Factor, wording: Wording | None, product: Pr
     if wording and wording.kind in ("expanded", "resolution"):
         return is_divided or is_half
     return is_half and (amount.is_typed or any(each.size == 3 and each.power == -0.5 for each in product))
+
+
+def _is_root_of_the_count(sheet: Sheet, factor: Factor, amount: Factor, wording: Wording | None) -> bool:
+    """As the 3 of STDEV(A1:A9)/3 is."""
+    is_divisor = factor.is_typed and factor.power == -1 and is_scatter(amount.node, wording)
+    return is_divisor and factor.size**2 == len(sheet.reads(amount.node) - {amount.cell})
+
+
+def _has_two_thirds(product: Product, amount: Factor) -> bool:
+    """Some courses take two thirds of an instrument's limit of error as its uncertainty."""
+    typed = {each.size: each.power for each in product if each.is_typed and each.depth >= amount.depth}
+    return amount.cell is not None and typed.get(3) == -1 and typed.get(2, 0) >= 1
 
 
 def is_scatter(amount: Node | None, wording: Wording | None) -> bool:

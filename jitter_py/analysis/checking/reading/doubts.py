@@ -9,6 +9,7 @@ from jitter_py.analysis.checking.reading.amounts import SHAPE_DIVISORS, Divisor,
 from jitter_py.analysis.checking.reading.products import Factor, factorize
 from jitter_py.analysis.checking.reading.scales import is_ten
 from jitter_py.analysis.checking.reading.terms import CLOSE, Stated, Term
+from jitter_py.analysis.discovery.formulas import walk
 from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.discovery.stated.conversion import unit_ratio
 from jitter_py.workbook.references import Cell
@@ -62,21 +63,43 @@ class Doubts:
         owner, place = term.owner, term.place
         if not (owner and place and term.is_exact and term.amount) or term.doubt or owner in self._claims.declared:
             return term
-        return self._unconverted(term, owner, place) or self._divided(term, owner, place) or term
+        doubted = (each(term, owner, place) for each in (self._unconverted, self._with_unconverted_part, self._divided))
+        return next(filter(None, doubted), term)
 
     def _unconverted(self, term: Term, owner: Cell, place: Cell) -> Term | None:
         """Where only the term ties the two cells together, and their labels have different units."""
         sheet, show = self._sheet, self._quantities.show
         if term.is_claimed or owner in self._quantities.pieces or not math.isclose(term.amount, sheet.value(place)):
             return None
-        trees = filter(None, map(sheet.tree, (owner, place)))
-        if any(is_ten(factor) for tree in trees for factor in factorize(sheet, tree, 1, 0)):
+        if self._have_tens(owner, place):
             return None  # a converted cell often keeps the label of the original
         unit, owners_unit = sheet.shown_unit(place), sheet.shown_unit(owner)
         if (ratio := unit_ratio(unit, owners_unit)) is None or ratio == 1:
             return None
         doubt = f"{show(place)} is in {unit} and {show(owner)} in {owners_unit}, but the term doesn't convert it."
         return replace(term, doubt=doubt, otherwise=term.amount * ratio)
+
+    def _with_unconverted_part(self, term: Term, owner: Cell, place: Cell) -> Term | None:
+        """Where the amount is combined from parts, and one of them is labelled with another unit than the owner."""
+        sheet, show = self._sheet, self._quantities.show
+        for claim in self._claims.of(owner) if math.isclose(term.amount, sheet.value(place)) else ():
+            part = claim.place
+            if not (part and part in sheet.behind(place) and claim.has_unit and not claim.wording.relative):
+                continue
+            ratio = claim.size / (sheet.value(part) or math.inf)
+            between = [cell for cell in sheet.behind(place) if part in sheet.behind(cell)]
+            if is_power_of_ten(ratio) and not self._have_tens(owner, part, place, *between):
+                doubt = f"{show(place)} takes in {show(part)} as it is, but that isn't in the unit of {show(owner)}."
+                return replace(term, doubt=doubt, otherwise=term.amount * ratio)
+        return None
+
+    def _have_tens(self, *cells: Cell) -> bool:
+        """Whether their formulas may change a unit."""
+        sheet = self._sheet
+        nodes = (node for cell in cells if (tree := sheet.tree(cell)) for node in walk(tree))
+        return any(
+            is_ten(factor) for node in nodes for factor in factorize(sheet, node, 1, 0) if abs(factor.power) >= 1
+        )
 
     def _divided(self, term: Term, owner: Cell, place: Cell) -> Term | None:
         """The 4 of (u/x)^2/4 may be the number of readings behind x, or a factor that doesn't belong there."""

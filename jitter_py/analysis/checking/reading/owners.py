@@ -25,6 +25,7 @@ from jitter_py.analysis.checking.reading.angles import DEGREE, in_degrees, in_ra
 from jitter_py.analysis.checking.reading.doubts import Doubts
 from jitter_py.analysis.checking.reading.products import Combination, Factor, Product, depth_of, size_of
 from jitter_py.analysis.checking.reading.scales import is_ten
+from jitter_py.analysis.checking.reading.scatter import mean_combined_for
 from jitter_py.analysis.checking.reading.terms import CLOSE, Stated, Sum, Term, terms_of
 from jitter_py.analysis.discovery.formulas import number_of
 from jitter_py.workbook.references import Cell
@@ -135,6 +136,21 @@ class Owners:
             term = replace(term, doubt=self._doubts.of_unit(term) or self._doubts.of_divisor(term, amount, below[0]))
         return self._against_claims(term)
 
+    def by_scatter(self, product: Product, amount: Factor, combination: Combination) -> Stated | None:
+        """The term of an amount that is made from the scatter of a mean's readings."""
+        assert amount.cell
+        mean = mean_combined_for(self._quantities, amount.cell, self._target)
+        if mean is None:
+            return None
+        term = self._owned(self._term(product, amount), mean, amount.size)
+        if math.isclose(amount.power, 1) and self._fits(term, mean, amount.size):
+            return self._against_claims(replace(term, is_exact=True))
+        if weighted := self.by_weight(product, amount, combination):
+            return weighted  # it may be halved for a radius, or serve a like quantity
+        if any(mean != each.quantity for each in divisors(self._quantities, product, self._target)):
+            return None
+        return self._against_claims(replace(term, doubt=self._doubts.of_unit(term)))
+
     def unclaimed(self, product: Product, combination: Combination) -> Stated | None:
         """The term, if some reading of it has the right weight."""
         quantities, term = self._quantities, Term(size_of(product), product, self._stated)
@@ -146,7 +162,7 @@ class Owners:
         if is_bare and (added := self._by_any_number(product, numbers)):
             return added  # that of a number which the model adds, such as a background
         amounts, likeliest = own_cells(quantities, product), amount_cell(quantities, product)
-        if likeliest is None or is_weight(quantities, likeliest):
+        if likeliest is None or is_weight(quantities, likeliest) or quantities.twin(likeliest.node, self._target):
             amounts += typed_amounts(quantities, product, self._target)
         fitting = (self.by_weight(product, amount, combination) for amount in amounts)
         found = next(filter(None, fitting), None) or self._in_degrees(product, amounts)
@@ -162,7 +178,8 @@ class Owners:
             is_weighted = any(each.cell in quantities.all for each in inner)
             for squared in [inner] * is_weighted + [[amount]] * is_no_variance(self._sheet, amount):
                 mended = tuple(each._replace(power=2 * each.power) if each in squared else each for each in product)
-                if isinstance(found := self.by_weight(mended, amount._replace(power=1), "quadrature"), Term):
+                found = self.by_weight(mended, amount._replace(power=1), "quadrature")
+                if isinstance(found, Term) and found.owner and self._fits_exactly(found, found.owner, amount.size):
                     return replace(found, size=size_of(product), product=product, is_exact=False)
         return None
 
@@ -202,6 +219,10 @@ class Owners:
 
     def _fits(self, term: Term, owner: Cell, amount: float) -> bool:
         return math.isclose(term.size, self._right(owner, amount), rel_tol=CLOSE) and (term.size > 0 or amount == 0)
+
+    def _fits_exactly(self, term: Term, owner: Cell, amount: float) -> bool:
+        """For a reading that accuses the sheet. Among many quantities, one may fit loosely by chance."""
+        return math.isclose(term.size, self._right(owner, amount), rel_tol=1e-5)
 
     def _shared(self, term: Term, sizes: dict[Cell, float], combination: Combination) -> Sum | None:
         """One term for several quantities that have the same uncertainty, as √2·u is for a difference."""

@@ -19,11 +19,13 @@ from jitter_py.analysis.checking.reading.products import (
     size_of,
     summands,
 )
+from jitter_py.analysis.checking.reading.proportions import Proportions
 from jitter_py.analysis.checking.reading.scales import Scale, possible_scales
 from jitter_py.analysis.checking.reading.terms import Stated, Sum, Term, changed, terms_of, total
 from jitter_py.analysis.checking.sheet import FEW_CELLS
 from jitter_py.analysis.discovery.formulas import cell_of, link_target
 from jitter_py.workbook.references import Cell
+from jitter_py.workbook.tracing.formula import Node
 
 _MOST_OPENED = 400
 _DEEPEST = 40
@@ -58,7 +60,8 @@ class Reader:
         product = factorize(self._sheet, tree, 1, 0)
         best: tuple[tuple[float, ...], Reading] | None = None
         for scale in possible_scales(self._quantities, self._claims, target, stated):
-            reading = Reading(self._resolved(product, target, stated, scale), scale)
+            proportions = Proportions(self._quantities, self._claims, target, scale)
+            reading = Reading(proportions.owned(self._resolved(product, target, stated, scale)), scale)
             score = self._score(target, reading)
             if best is None or score > best[0]:
                 best = score, reading
@@ -194,6 +197,8 @@ class _Search:
             weighted = owners.by_weight(product, amount, combination)
             if isinstance(weighted, Term) and weighted.owner == below[0].quantity:
                 return weighted
+        if of_a_mean := next(filter(None, (owners.by_scatter(product, each, combination) for each in cells)), None):
+            return of_a_mean
         attempts: list[Stated] = []
         for factor in self._openable(product):
             owners.taken = list(before)
@@ -247,11 +252,21 @@ class _Search:
         parts = summands(self._sheet, factor.node) if factor.power in (0.5, 1) else []
         if not parts or (factor.power == 1 and (factor.is_typed or self._quantities.twin(factor.node, self._target))):
             return False
-        if any(sign < 0 and (cell := cell_of(node)) and self._sheet.is_mean(cell) for node, sign in parts):
-            return False  # a reading's deviation from its mean
+        if self._is_deviation(factor.node) or all(self._is_squared_deviation(node) for node, _ in parts):
+            return False
         # A difference under a root belongs to a fit or a variance, unless it has the inputs' uncertainties in it.
         is_difference = factor.power == 0.5 and any(sign < 0 for _, sign in parts)
         return not is_difference or any(map(self._owners.is_claimed, self._sheet.reads(factor.node)))
+
+    def _is_deviation(self, node: Node) -> bool:
+        """Whether it is a reading less its mean."""
+        parts = summands(self._sheet, node)
+        return any(sign < 0 and (cell := cell_of(each)) and self._sheet.is_mean(cell) for each, sign in parts)
+
+    def _is_squared_deviation(self, node: Node) -> bool:
+        cell = cell_of(node)
+        product = factorize(self._sheet, (cell and self._sheet.tree(cell)) or node, 1, 0)
+        return len(product) == 1 and product[0].power == 2 and self._is_deviation(product[0].node)
 
     def _is_root_of_amounts(self, factor: Factor) -> bool:
         is_root = factor.power == 0.5 and factor.cell is None
