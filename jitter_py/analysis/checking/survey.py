@@ -18,6 +18,7 @@ from jitter_py.analysis.discovery.stated.statement import Statement
 from jitter_py.analysis.discovery.stated.wording import Wording
 from jitter_py.progress import Watcher
 from jitter_py.workbook.references import Cell
+from jitter_py.workbook.tracing.formula import Node
 
 Pair = tuple[Cell, Cell]
 """A result and its stated uncertainty."""
@@ -120,6 +121,8 @@ class Survey:
                 )
         is_down = fill.cells[0].column == fill.cells[-1].column
         for (rows, columns), samples in offsets.items():
+            if self._are_anothers(samples):
+                continue
             samples = [pair for pair in samples if self._is_pair(*pair)]
             # Beside the results, or in a block of their own further on.
             is_parallel = (rows if is_down else columns) == 0 or len(samples) > 1
@@ -141,9 +144,7 @@ class Survey:
         finding = self.finding(result, stated)
         if sheet.is_mean(result):
             return finding.owned > 1
-        if finding.check.verdict == "differs" and (
-            self._may_be_a_weight(result, stated, finding) or self._may_be_a_namesakes(result, stated)
-        ):
+        if finding.check.verdict == "differs" and self._may_be_a_weight(result, stated, finding):
             return False
         if finding.check.verdict == "unknown" and finding.owned < 2 and self._is_statistical(stated):
             return False
@@ -171,12 +172,29 @@ class Survey:
         shapes = ({(each.cell, each.power) for each in product} for product in products)
         return any(shape == {(result, 1), (place, 1)} for shape in shapes for place in amounts)
 
-    def _may_be_a_namesakes(self, result: Cell, stated: Cell) -> bool:
-        """Whether only its name ties it to the result, and so it may be for the same quantity in another table."""
-        sheet = self._sheet
-        is_beside = any(each.amount == stated and each.adjacent for each in sheet.labelled(result))
-        is_in_line = stated.row == result.row or stated.column == result.column
-        return not (is_beside or is_in_line) and sheet.behind(stated).isdisjoint({result, *sheet.behind(result)})
+    def _are_anothers(self, samples: Sequence[Pair]) -> bool:
+        """Only a pair that is sure may be accused."""
+        is_unsure = all(self._may_be_anothers(*pair) for pair in samples)
+        return is_unsure and any(self.finding(*pair).check.verdict == "differs" for pair in samples)
+
+    def _may_be_anothers(self, result: Cell, stated: Cell) -> bool:
+        """Whether the figure may be for a quantity of the same name in another table, or for one that it divides by."""
+        sheet, own = self._sheet, {result, *self._sheet.behind(result)}
+        statements = [each for each in sheet.labelled(result) if each.amount == stated]
+        tree = sheet.tree(stated)
+        if tree is None:
+            return False
+        below = {cell for node in walk(tree) for cell in _divisors(sheet, node)}
+        if any(sheet.behind(cell) and not sheet.is_count(cell) for cell in below - own):
+            return True
+        above = [each for each in factorize(sheet, tree, 1, 0) if each.power > 0 and not each.is_typed]
+        is_a_proportion = len(below) == len(above) == 1 and result not in below and above[0].cell not in (None, *own)
+        if is_a_proportion and not any(each.wording.subject for each in statements):
+            return True
+        is_near = (
+            any(each.adjacent for each in statements) or stated.row == result.row or stated.column == result.column
+        )
+        return not is_near and own.isdisjoint(sheet.behind(stated))
 
     def _is_typed_pair(self, result: Cell, stated: Cell, statement: Statement) -> bool:
         """No formula shows whose a typed figure is. After several results, a bare "u" may be any one's."""
@@ -236,6 +254,10 @@ class Survey:
         )
         filled = str(cells[0].area.span(cells[-1].area)) if len(cells) > 1 else None
         return Check(None, str(cells[0]), self._sheet.value(cells[0]), "unknown", reason, filled=filled)
+
+
+def _divisors(sheet: Sheet, node: Node) -> list[Cell]:
+    return [each.cell for each in factorize(sheet, node, 1, 0) if each.cell and each.power < 0]
 
 
 def _joined(found: Sequence[list[Pair]]) -> list[list[Pair]]:

@@ -210,3 +210,33 @@ def test_half_a_sum_of_unlike_angles_is_no_mean_of_readings(book):
     found = only(book, sheet, "B4", "C4")
     right = sin((apex + deviation) / 2) / sin(apex / 2)
     assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+def test_a_sum_of_typed_derivatives_isnt_a_relative_uncertainty(book):
+    angle = "=A2/400|=SQRT((1/400*0.2)^2+(A2/(2*400^2)*20)^2)"
+    found = only(book, f"x|θ|Error θ|b|Error b;1.51|{angle}|=0.00095/B2|=0.00095/B2^2*C2", "D2", "E2")
+    right = 0.00095 / ureal(1.51 / 400, math.hypot(0.2 / 400, 1.51 * 10 / 400**2))
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right.u))
+
+
+@pytest.mark.parametrize("logarithm", ["=LN(C3)", "=LN(0.41)"])
+def test_a_bare_label_beside_a_logarithm_may_be_for_its_argument(book, logarithm):
+    sheet = f"T|2.2|0.05;ln|{logarithm}|0.009;A/A0||0.41;tau|=-B1/B2|=SQRT((C1/B2)^2+(B1*C2/(C3*B2^2))^2)"
+    cells = {
+        name.replace("C", "D"): entry.replace("C", "D") if isinstance(entry, str) else entry
+        for name, entry in grid(sheet).items()
+    }
+    (found,) = jp.check(book(cells | {"C1": "±", "C2": "±"}), "B4", "D4").checks
+    assert found.verdict == "unknown"
+    assert "D2 may be the uncertainty of D3 or of B2" in found.reason
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "t|square|Error;3.92|=(A2-A6)^2|=B6/A6*100;3.87;3.95;mean|σ;=AVERAGE(A2:A4)|0.1",
+        "h|dh|t1|t2|a|da;0.7|0.001|=43.4/10|=39.2/10|=2*A2/D2^2|=2/G2^2*B2|=C2",
+    ],
+)
+def test_a_figure_that_divides_by_another_quantity_isnt_accused_unasked(book, sheet):
+    assert "differs" not in [each.verdict for each in jp.check(book(grid(sheet))).checks]

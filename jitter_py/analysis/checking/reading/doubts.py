@@ -20,15 +20,24 @@ class Doubts:
         self._quantities, self._claims, self._sheet = quantities, claims, quantities.sheet
         self._target, self._scale = target, scale
 
-    def of_label(self, claim: Claim, weighted: Stated | None) -> str | None:
-        """After several quantities in a line, a bare "error" may be an earlier one's, whose weight the term has."""
-        other, place = weighted.owner if isinstance(weighted, Term) else None, claim.place
-        if not (other and place) or claim.wording.subject or self._claims.of(other) or other > claim.owner:
+    def of_label(self, term: Term, claim: Claim, weighted: Stated | None) -> str | None:
+        """A bare "error" may be for another quantity in its line, or for one that its neighbour is calculated from."""
+        quantities, place, show = self._quantities, claim.place, self._quantities.show
+        if place is None or claim.wording.subject or claim.owner in self._claims.declared:
             return None
-        if claim.owner in self._claims.declared or not (other.row == place.row or other.column == place.column):
-            return None
-        show = self._quantities.show
-        return f"{show(place)} may be the uncertainty of {show(other)} or of {show(claim.owner)}."
+        other = weighted.owner if isinstance(weighted, Term) else None
+        if other and not self._claims.of(other):
+            is_earlier = other < claim.owner and (other.row == place.row or other.column == place.column)
+            if is_earlier or other in quantities.behind(claim.owner):
+                return f"{show(place)} may be the uncertainty of {show(other)} or of {show(claim.owner)}."
+        foreign = (
+            each for each in term.product if each.cell and each.cell != place and each.cell not in quantities.all
+        )
+        if stray := next(
+            (e.cell for e in foreign if math.isclose(e.value * self._lacking(term), 1, rel_tol=1e-5)), None
+        ):
+            return f"{show(place)} may be the uncertainty of {show(stray)} or of {show(claim.owner)}."
+        return None
 
     def of_unit(self, term: Term) -> str | None:
         assert term.owner

@@ -80,7 +80,7 @@ class Owners:
                 return found
         claim = self._nearest(term, claims, below, factors[0])
         term = self._owned(term, claim.owner, claim.size * factors[0], is_claimed=True)
-        doubt = self._doubts.of_label(claim, weighted) or (None if claim.has_unit else self._doubts.of_unit(term))
+        doubt = self._doubts.of_label(term, claim, weighted) or (None if claim.has_unit else self._doubts.of_unit(term))
         return replace(term, doubt=doubt)
 
     def by_weight(self, product: Product, amount: Factor, combination: Combination) -> Stated | None:
@@ -191,6 +191,8 @@ class Owners:
         term = Term(size_of(product), product, self._stated)
         free = [each for each in cells if each not in self.taken and not self._claims.of(each)]
         sizes = [each.value for each in product if each.is_typed and each.depth == depth and each.power in (0.5, 1)]
+        if any(each.is_typed and each.depth == depth and each.value == 0.5 for each in product):
+            sizes += [size / 2 for size in sizes]  # half a division
         for size, cell in ((size, cell) for size in (*sizes, 1.0) for cell in free):
             largest = (0.1 if size in COEFFICIENTS or size == 1 else 0.5) * abs(quantities.values[cell])
             if 0 < size < largest and self._fits(term, cell, size):

@@ -43,6 +43,8 @@ def _ratio(term: Node, wanted: int) -> Ratio | None:
             return None
         powers[factor] += power
     cells = [each for each in powers if isinstance(each, Cell)]
+    if any(power < -wanted for each, power in powers.items() if each != 10):
+        return None  # a derivative, as in x*u/400^2
     above, below = (
         [each for each in cells if powers[each] == power] or [each for each in powers if powers[each] == power][-1:]
         for power in (wanted, -wanted)
