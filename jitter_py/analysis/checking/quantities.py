@@ -52,6 +52,7 @@ class Quantities:
         }
         self.values = {cell: self.value(cell) for cell in self.reads}
         self._places = {cell: n for n, cell in enumerate(c for c in self.reads if math.isfinite(self.values[c]))}
+        self._written |= self._text_as_numbers()
         self._slopes = self._differentiate()
         self._twins: dict[tuple[str, Cell], tuple[Cell, float] | None] = {}
         self._below: dict[Cell, list[Cell]] = {}
@@ -151,6 +152,16 @@ class Quantities:
         areas = mean_areas(self.sheet.cells, node) if arguments(node, "AVERAGE") else None
         readings = numbers_in(self.sheet.cells, areas or ())
         return len(readings) > 2 and not any(map(self.sheet.behind, readings))
+
+    def _text_as_numbers(self) -> dict[Cell, Content]:
+        """Text such as "1,277.3" can't be moved for a slope. It stays text if the result skips it, as a SUM does."""
+        contents = {cell: self.sheet.cells.content(cell) for cell in self._places if cell not in self.pieces}
+        texts = (cell for cell, each in contents.items() if isinstance(each.value, str) and not each.formula)
+        numbers = {cell: Content(self.values[cell]) for cell in texts}
+        if not numbers:
+            return {}
+        value = private_copy(self.sheet.calculator, numbers, {}).values([self.result.area]).get(self.result)
+        return numbers if isinstance(value, float) and math.isclose(value, self.values[self.result]) else {}
 
     def _differentiate(self) -> FloatArray:
         cells = list(self._places)

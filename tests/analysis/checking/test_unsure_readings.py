@@ -116,3 +116,13 @@ def test_an_amount_that_equals_its_power_isnt_read_as_1(book):
     right = 27**0.5 / 15 * 38**2 * math.hypot(0.25 / 27, 0.33 / 15, 1.82 / 38)
     assert found.verdict != "agrees"
     assert found.standard in (None, pytest.approx(right))
+
+
+@pytest.mark.parametrize("mass", ["1,277.3", "1277.3"])
+def test_an_input_that_is_saved_as_text_keeps_its_slope(book, mass):
+    cells = grid("|Value|Uncertainty;m||90;h|31.5|0.4;y|=B2/B3") | {"B2": mass}
+    (found,) = jp.check(book(cells | {"C4": "=B4*SQRT((C2/B2)^2+(C3/B3)^2)"}), "B4", "C4").checks
+    right = 1277.3 / 31.5 * math.hypot(90 / 1277.3, 0.4 / 31.5)
+    assert (found.verdict, found.standard) == ("agrees", pytest.approx(right))
+    (found,) = jp.check(book(cells | {"C4": "=B4*C3/B3"}), "B4", "C4").checks
+    assert found.verdict != "agrees"
