@@ -5,7 +5,7 @@ import math
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.discovery.formulas import cell_of, factors
-from jitter_py.analysis.discovery.readings import averaged_areas, mean_areas, numbers_in, standard_error
+from jitter_py.analysis.discovery.readings import mean_areas, numbers_in, standard_error
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node
 
@@ -24,7 +24,7 @@ def worked_out_for(quantities: Quantities, amount: Node, size: float, cell: Cell
         if math.isclose(abs(quantities.slope(cell, other)), 1, rel_tol=1e-4):
             continue
         own = [math.sqrt(abs(quantities.values[other]))] if other in read and quantities.is_measured(other) else []
-        readings = numbers_in(sheet.cells, averaged_areas(sheet.cells, other) or ()) if sheet.is_mean(other) else []
+        readings = sheet.readings(other)
         if readings and read.issuperset(readings) and (error := standard_error(sheet.calculator, readings)):
             own += [error, error * math.sqrt(len(readings))]
         if any(math.isclose(size, each, rel_tol=1e-6) for each in own):

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from jitter_py.analysis.checking.reading.products import factorize, summands
 from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.discovery.formulas import link_target
-from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.discovery.stated import vocabulary
 from jitter_py.analysis.discovery.stated.relative_terms import may_combine
 from jitter_py.analysis.symbolic.spelling import spell
@@ -105,7 +104,7 @@ def likely_results(sheet: Sheet, stated: Cell) -> Iterator[tuple[Cell, bool]]:
     read, tried = sheet.behind(stated), 0
     for cell in sorted(near, key=distance)[: 6 * _MOST_TRIED]:
         # A formula that is right for a mean is nearly right for each of its readings too.
-        if any(cell in _readings(sheet, mean) for mean in means):
+        if any(cell in sheet.readings(mean) for mean in means):
             continue
         if sheet.is_mean(cell):
             means.append(cell)
@@ -128,12 +127,8 @@ def _is_alike(first: Node | None, second: Node) -> bool:
     return first is not None and spell(first, lambda _: "A1") == spell(second, lambda _: "A1")
 
 
-def _readings(sheet: Sheet, mean: Cell) -> list[Cell]:
-    return numbers_in(sheet.cells, averaged_areas(sheet.cells, mean) or ())
-
-
 def _averages_results(sheet: Sheet, mean: Cell) -> bool:
-    return any(map(sheet.behind, _readings(sheet, mean)))
+    return any(map(sheet.behind, sheet.readings(mean)))
 
 
 def _is_calculated(sheet: Sheet, cell: Cell) -> bool:

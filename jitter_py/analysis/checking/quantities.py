@@ -9,7 +9,7 @@ import numpy as np
 
 from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, walk
-from jitter_py.analysis.discovery.readings import averaged_areas, mean_areas, numbers_in
+from jitter_py.analysis.discovery.readings import mean_areas, numbers_in
 from jitter_py.analysis.symbolic.spelling import spell
 from jitter_py.analysis.symbolic.verifying import private_copy
 from jitter_py.errors import JitterError
@@ -142,7 +142,7 @@ class Quantities:
 
     def _is_measured_mean(self, cell: Cell) -> bool:
         """Not (A + D)/2, where the model also takes one of the two by itself: that is half a sum of unlike things."""
-        readings = numbers_in(self.sheet.cells, averaged_areas(self.sheet.cells, cell) or ())
+        readings = self.sheet.readings(cell)
         others = (self.sheet.tree(each) for each in self.all if each != cell) if len(readings) == 2 else ()
         named = {cell_of(node) for tree in others if tree for node in walk(tree)}
         return self.sheet.is_mean(cell) and named.isdisjoint(readings)

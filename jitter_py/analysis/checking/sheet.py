@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from jitter_py.analysis.discovery.formulas import area_of, arguments, cell_of, number_of, tree_of, walk
-from jitter_py.analysis.discovery.readings import averaged_areas
+from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.discovery.stated.beside import Neighbours
 from jitter_py.analysis.discovery.stated.conversion import unit_ratio
 from jitter_py.analysis.discovery.stated.layout import Layout
@@ -63,6 +63,8 @@ class Sheet:
         self.wording = cache(self._wording)
         self.label_for = cache(self.layout.label_for)
         self.is_mean = cache(lambda cell: bool(averaged_areas(self.cells, cell)))
+        self.readings = cache(lambda cell: numbers_in(self.cells, averaged_areas(self.cells, cell) or ()))
+        """Those that the cell is the plain mean of; none for any other cell."""
         self.is_count = cache(self._is_count)
         self._calculated = cache(self._calculate)
 

@@ -13,7 +13,7 @@ from jitter_py.analysis.checking.reasons import how_far, listed
 from jitter_py.analysis.checking.results import Check
 from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.discovery.formulas import number_of, walk
-from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in, standard_error
+from jitter_py.analysis.discovery.readings import standard_error
 from jitter_py.uncertainty.first_order.budget import Budget
 from jitter_py.workbook.references import Cell
 
@@ -70,7 +70,7 @@ def compare_totals(
 
 def compare_mean(sheet: Sheet, result: Cell, stated: Cell, check: Check) -> Check:
     """The sheet may rightly add other sources to s/√n, or mean the scatter of one reading, so this never differs."""
-    error = standard_error(sheet.calculator, numbers_in(sheet.cells, averaged_areas(sheet.cells, result) or ()))
+    error = standard_error(sheet.calculator, sheet.readings(result))
     if error and math.isclose(sheet.value(stated), error, rel_tol=0.01):
         reason = f"{stated.address} is the standard error of the mean in {result.address}."
         ratio = sheet.value(stated) / error

@@ -26,7 +26,6 @@ from jitter_py.analysis.checking.reasons import Faults, how_far, listed
 from jitter_py.analysis.checking.results import Check, CheckedTerm, Verdict
 from jitter_py.analysis.checking.sheet import Sheet
 from jitter_py.analysis.checking.totals import compare_mean, compare_totals
-from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.sources.input_data import InputData
 from jitter_py.errors import JitterError
 from jitter_py.uncertainty.first_order.budget import Budget
@@ -120,7 +119,7 @@ def _of_a_mean(sheet: Sheet, result: Cell, stated: Cell, check: Check) -> Findin
     found = _propagated(sheet, result, stated, None, check)
     if not found.is_evident or any(term.stated is None for term in found.check.terms):
         return by_scatter
-    count = len(numbers_in(sheet.cells, averaged_areas(sheet.cells, result) or ()))
+    count = len(sheet.readings(result))
     is_of_the_sum = found.owned == count and math.isclose(found.check.ratio or 0, count, rel_tol=CLOSE)
     if found.check.verdict == "agrees" or is_of_the_sum:
         return found

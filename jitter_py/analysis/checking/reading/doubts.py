@@ -10,7 +10,6 @@ from jitter_py.analysis.checking.reading.products import Factor, factorize
 from jitter_py.analysis.checking.reading.scales import is_ten
 from jitter_py.analysis.checking.reading.terms import CLOSE, Stated, Term
 from jitter_py.analysis.discovery.formulas import walk
-from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in
 from jitter_py.analysis.discovery.stated.conversion import unit_ratio
 from jitter_py.workbook.references import Cell
 
@@ -133,7 +132,7 @@ class Doubts:
         if is_scatter(sheet.tree(place), wording) or (wording and wording.kind in ("expanded", "resolution")):
             return True
         cells = (each for each in (owner, *self._quantities.behind(owner)) if each not in self._quantities.pieces)
-        means = (numbers_in(sheet.cells, averaged_areas(sheet.cells, each) or ()) for each in cells)
+        means = (sheet.readings(each) for each in cells)
         return any(len(readings) in (count, count + 1) for readings in means)
 
     def _lacking(self, term: Term) -> float:

@@ -174,12 +174,14 @@ class Owners:
         """A term under the root that would be right if it were squared, or if its amount were."""
         quantities, depth = self._quantities, depth_of(product)
         inner = [each for each in product if each.depth == depth > 0]
+        whole_term = [inner] if any(each.cell in quantities.all for each in inner) else []
         for amount in (each for each in own_cells(quantities, product) if each in inner and each.power == 0.5):
-            is_weighted = any(each.cell in quantities.all for each in inner)
-            for squared in [inner] * is_weighted + [[amount]] * is_no_variance(self._sheet, amount):
+            amount_alone = [[amount]] if is_no_variance(self._sheet, amount) else []
+            for squared in whole_term + amount_alone:
                 mended = tuple(each._replace(power=2 * each.power) if each in squared else each for each in product)
                 found = self.by_weight(mended, amount._replace(power=1), "quadrature")
-                if isinstance(found, Term) and found.owner and self._fits_exactly(found, found.owner, amount.size):
+                # This accuses the sheet, and among many quantities one may fit loosely by chance.
+                if isinstance(found, Term) and found.owner and self._fits(found, found.owner, amount.size, 1e-5):
                     return replace(found, size=size_of(product), product=product, is_exact=False)
         return None
 
@@ -219,12 +221,8 @@ class Owners:
     def _right(self, owner: Cell, amount: float) -> float:
         return self._scale * abs(self._quantities.slope(self._target, owner)) * amount
 
-    def _fits(self, term: Term, owner: Cell, amount: float) -> bool:
-        return math.isclose(term.size, self._right(owner, amount), rel_tol=CLOSE) and (term.size > 0 or amount == 0)
-
-    def _fits_exactly(self, term: Term, owner: Cell, amount: float) -> bool:
-        """For a reading that accuses the sheet. Among many quantities, one may fit loosely by chance."""
-        return math.isclose(term.size, self._right(owner, amount), rel_tol=1e-5)
+    def _fits(self, term: Term, owner: Cell, amount: float, tolerance: float = CLOSE) -> bool:
+        return math.isclose(term.size, self._right(owner, amount), rel_tol=tolerance) and (term.size > 0 or amount == 0)
 
     def _shared(self, term: Term, sizes: dict[Cell, float], combination: Combination) -> Sum | None:
         """One term for several quantities that have the same uncertainty, as √2·u is for a difference."""

@@ -5,7 +5,7 @@ import math
 from jitter_py.analysis.checking.quantities import Quantities
 from jitter_py.analysis.checking.reading.products import factorize, summands
 from jitter_py.analysis.discovery.formulas import link_target, radicand
-from jitter_py.analysis.discovery.readings import averaged_areas, numbers_in, standard_error
+from jitter_py.analysis.discovery.readings import standard_error
 from jitter_py.workbook.references import Cell
 from jitter_py.workbook.tracing.formula import Node
 
@@ -24,17 +24,16 @@ def mean_combined_for(quantities: Quantities, place: Cell, target: Cell) -> Cell
         return None
     read = sheet.behind(place)
     means = [cell for cell in quantities.behind(target) if cell not in quantities.pieces and sheet.is_mean(cell)]
-    readings = {cell: numbers_in(sheet.cells, averaged_areas(sheet.cells, cell) or ()) for cell in means}
-    own = [cell for cell in means if read.issuperset(readings[cell])]
-    if not own or any(readings[cell] != readings[own[0]] for cell in own):
+    own = [cell for cell in means if read.issuperset(sheet.readings(cell))]
+    if not own or any(sheet.readings(cell) != sheet.readings(own[0]) for cell in own):
         return None
     variances = [node for node, _ in summands(sheet, inner)] or [inner]
-    return own[0] if any(_is_scatter(quantities, node, readings[own[0]], own) for node in variances) else None
+    return own[0] if any(_is_scatter(quantities, node, own) for node in variances) else None
 
 
-def _is_scatter(quantities: Quantities, variance: Node, readings: list[Cell], means: list[Cell]) -> bool:
+def _is_scatter(quantities: Quantities, variance: Node, means: list[Cell]) -> bool:
     sheet = quantities.sheet
-    read = sheet.reads(variance)
+    read, readings = sheet.reads(variance), sheet.readings(means[0])
     family = set(means).union(*map(sheet.behind, means))
     if not (read.issuperset(readings) and read & quantities.all <= family):
         return False
